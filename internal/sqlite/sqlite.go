@@ -1,0 +1,168 @@
+// Package sqlite opens the project's databases: durable, versioned, and with
+// one writer beside any number of readers.
+package sqlite
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+
+	_ "modernc.org/sqlite" // registers the driver
+)
+
+// ErrNewerVersion means that a later release wrote the database. It is left untouched.
+var ErrNewerVersion = errors.New("written by a newer release of usnode; upgrade to open it")
+
+const maxReaders = 4
+
+// A DB reads through its embedded pool, which cannot write, and writes through Update.
+type DB struct {
+	*sql.DB
+	writer *sql.DB
+}
+
+// Open opens or creates the database at path. Migration i takes the schema
+// from version i to i+1; released migrations must never change.
+func Open(path string, migrations []string) (*DB, error) {
+	// SQLite would create the file world-readable, and it may hold keys.
+	f, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o600)
+	if err == nil {
+		err = f.Close()
+	} else if errors.Is(err, os.ErrExist) {
+		err = refuseNewer(path, len(migrations))
+	}
+	if err != nil {
+		return nil, fmt.Errorf("open %s: %w", path, err)
+	}
+	writer, err := connect(path, "_txlock=immediate&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)&_pragma=foreign_keys(ON)", 1)
+	if err != nil {
+		return nil, err
+	}
+	readers, err := connect(path, "_pragma=query_only(ON)", maxReaders)
+	if err != nil {
+		return nil, errors.Join(err, writer.Close())
+	}
+	db := &DB{DB: readers, writer: writer}
+	if err := db.migrate(migrations); err != nil {
+		return nil, errors.Join(fmt.Errorf("open %s: %w", path, err), db.Close())
+	}
+	return db, nil
+}
+
+func connect(path, options string, connections int) (*sql.DB, error) {
+	abs, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	uri := url.URL{
+		Scheme:   "file",
+		Path:     "/" + strings.TrimPrefix(filepath.ToSlash(abs), "/"),
+		RawQuery: "_pragma=busy_timeout(10000)&" + options,
+	}
+	db, err := sql.Open("sqlite", uri.String())
+	if err != nil {
+		return nil, err
+	}
+	db.SetMaxOpenConns(connections)
+	db.SetMaxIdleConns(connections)
+	return db, nil
+}
+
+// refuseNewer reads the version through a connection that cannot write.
+func refuseNewer(path string, known int) error {
+	db, err := connect(path, "mode=ro", 1)
+	if err != nil {
+		return err
+	}
+	var version int
+	err = db.QueryRow("PRAGMA user_version").Scan(&version)
+	if err == nil && version > known {
+		err = fmt.Errorf("schema version %d, but this release knows %d: %w", version, known, ErrNewerVersion)
+	}
+	return errors.Join(err, db.Close())
+}
+
+func (db *DB) migrate(migrations []string) error {
+	return db.Update(context.Background(), func(tx *sql.Tx) error {
+		var version int
+		if err := tx.QueryRow("PRAGMA user_version").Scan(&version); err != nil {
+			return err
+		}
+		for ; version < len(migrations); version++ {
+			if _, err := tx.Exec(fmt.Sprintf("%s;\nPRAGMA user_version = %d", migrations[version], version+1)); err != nil {
+				return fmt.Errorf("migrate to version %d: %w", version+1, err)
+			}
+		}
+		return nil
+	})
+}
+
+// Update runs fn in a transaction, which is on disk when Update returns nil.
+// Once it has begun, cancelling ctx does not interrupt it, so the result is never in doubt.
+func (db *DB) Update(ctx context.Context, fn func(*sql.Tx) error) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	return transact(db.writer, fn)
+}
+
+// View runs fn on one consistent snapshot.
+func (db *DB) View(ctx context.Context, fn func(*sql.Tx) error) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	return transact(db.DB, fn)
+}
+
+func transact(db *sql.DB, fn func(*sql.Tx) error) error {
+	tx, err := db.Begin()
+	if err != nil {
+		return err
+	}
+	defer func() { _ = tx.Rollback() }() // does nothing after a commit
+	if err := fn(tx); err != nil {
+		return err
+	}
+	return tx.Commit()
+}
+
+// Close closes the database.
+func (db *DB) Close() error {
+	return errors.Join(db.DB.Close(), db.writer.Close())
+}
+
+// A Querier is a DB or a transaction.
+type Querier interface {
+	Query(query string, args ...any) (*sql.Rows, error)
+	QueryRow(query string, args ...any) *sql.Row
+}
+
+// Collect runs a query and returns what scan makes of each row.
+func Collect[T any](q Querier, scan func(*sql.Rows) (T, error), query string, args ...any) ([]T, error) {
+	rows, err := q.Query(query, args...)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = rows.Close() }() // rows.Err reports what matters
+	var all []T
+	for rows.Next() {
+		v, err := scan(rows)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, v)
+	}
+	return all, rows.Err()
+}
+
+// Column is the scan function for a query of one column.
+func Column[T any](rows *sql.Rows) (T, error) {
+	var v T
+	err := rows.Scan(&v)
+	return v, err
+}
