@@ -1,0 +1,32 @@
+package config
+
+import (
+	"errors"
+	"net/url"
+	"slices"
+
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/usnode/usnode/internal/units"
+)
+
+// Chain is the [chain] section.
+type Chain struct {
+	RPC           []string       `toml:"rpc" doc:"Ethereum JSON-RPC endpoints (http, https, ws or wss). Later ones are used when earlier ones fail."`
+	Market        common.Address `toml:"market" doc:"The market's address, as \"usnode deploy\" printed it."`
+	ID            uint64         `toml:"id" doc:"The id of the chain that the endpoints must serve."`
+	Confirmations uint64         `toml:"confirmations" default:"3" doc:"How many blocks deep an event must be before the node relies on it."`
+	Poll          units.Duration `toml:"poll" default:"4s" check:"positive" doc:"How often to look for new blocks."`
+	MaxFee        units.Money    `toml:"max_fee" default:"300 gwei" check:"positive" doc:"The most to pay for one unit of gas."`
+}
+
+func (c Chain) validate() error {
+	var problems []error
+	for i, endpoint := range c.RPC {
+		// The message leaves the URL out, as it may hold a secret.
+		u, err := url.Parse(endpoint)
+		ok := err == nil && u.Hostname() != "" && slices.Contains([]string{"http", "https", "ws", "wss"}, u.Scheme)
+		problems = append(problems, require(ok, "chain.rpc: endpoint %d is not a URL that starts with http://, https://, ws:// or wss://", i+1))
+	}
+	return errors.Join(problems...)
+}
