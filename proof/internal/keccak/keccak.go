@@ -1,21 +1,67 @@
 // Package keccak computes Keccak-256 of many 65-byte messages at once.
 package keccak
 
-import "golang.org/x/crypto/sha3"
+//go:generate go run ./gen keccak_amd64.s
 
-// A Kernel is one implementation of Sum.
+import (
+	"os"
+
+	"golang.org/x/crypto/sha3"
+)
+
+const (
+	blockSize  = 64
+	digestSize = 32
+)
+
+// A Kernel is one implementation of [Kernel.Sum].
 type Kernel int
 
-// Active is the kernel to use.
-var Active Kernel
+// The kernels. Only those that [Supported] lists may be used.
+const (
+	Portable Kernel = iota
+	AVX2
+	AVX512
+)
 
-func (k Kernel) String() string { return "portable" }
+// Active is the fastest supported kernel, or the supported one that the
+// environment variable USNODE_KECCAK names.
+var Active = choose(os.Getenv("USNODE_KECCAK"), Supported())
+
+func choose(name string, supported []Kernel) Kernel {
+	for _, k := range supported {
+		if k.String() == name {
+			return k
+		}
+	}
+	return supported[0]
+}
+
+func (k Kernel) String() string {
+	return [...]string{Portable: "portable", AVX2: "avx2", AVX512: "avx512"}[k]
+}
 
 // Sum writes keccak256(prefix ‖ block) to dst for each 64-byte block of src.
+// dst must be half as long as src. It may start where src does, but must not
+// overlap it otherwise. Sum does not allocate.
+//
+// The scheduler cannot interrupt assembly, so Sum gives it bounded pieces.
 func (k Kernel) Sum(dst, src []byte, prefix byte) {
+	if len(src)%blockSize != 0 || len(src) != 2*len(dst) {
+		panic("keccak: dst and src do not hold the same whole number of messages")
+	}
+	const piece = 512 * blockSize
+	for len(src) > 0 {
+		n := min(len(src), piece)
+		k.sum(dst[:n/2], src[:n], prefix)
+		dst, src = dst[n/2:], src[n:]
+	}
+}
+
+func sumPortable(dst, src []byte, prefix byte) {
 	h := sha3.NewLegacyKeccak256()
-	message := [65]byte{prefix}
-	for ; len(src) > 0; dst, src = dst[32:], src[64:] {
+	message := [1 + blockSize]byte{prefix}
+	for ; len(src) > 0; dst, src = dst[digestSize:], src[blockSize:] {
 		copy(message[1:], src)
 		h.Reset()
 		h.Write(message[:])

@@ -1,0 +1,112 @@
+package proof
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"testing"
+	"time"
+
+	"golang.org/x/crypto/sha3"
+
+	"github.com/usnode/usnode/proof/internal/keccak"
+)
+
+// fastest runs the jobs in turn and returns each one's best time in
+// nanoseconds, so that other load on the machine does not skew their ratios.
+func fastest(b *testing.B, jobs ...func()) []float64 {
+	best := make([]float64, len(jobs))
+	for i := range best {
+		best[i] = math.Inf(1)
+	}
+	for b.Loop() {
+		for i, job := range jobs {
+			start := time.Now()
+			job()
+			best[i] = min(best[i], float64(time.Since(start)))
+		}
+	}
+	b.ReportMetric(0, "ns/op")
+	return best
+}
+
+// againstScalar reports how much faster than x/crypto's Keccak each kernel
+// runs a job that hashes size bytes of segments, at two hashes a segment.
+func againstScalar(b *testing.B, size int, job func()) {
+	const scalarHashes = 512
+	h, message := sha3.NewLegacyKeccak256(), make([]byte, 1+SegmentSize)
+	scalar := func() {
+		for range scalarHashes {
+			h.Reset()
+			h.Write(message)
+			h.Sum(message[:1])
+		}
+	}
+	for _, k := range keccak.Supported() {
+		b.Run(k.String(), func(b *testing.B) {
+			useKernel(b, k)
+			best := fastest(b, scalar, job)
+			hashes := float64(2*size/SegmentSize - 1)
+			b.ReportMetric(best[0]/scalarHashes*hashes/best[1], "x-scalar")
+			b.ReportMetric(float64(size)/best[1]*1e3, "MB/s")
+		})
+	}
+}
+
+func BenchmarkSectorRoot(b *testing.B) {
+	data := fixture().data
+	againstScalar(b, SectorSize, func() { SectorRoot(data) })
+}
+
+func BenchmarkSubtreeRoot(b *testing.B) {
+	data := fixture().data[:SubtreeSize]
+	againstScalar(b, SubtreeSize, func() { SubtreeRoot(data) })
+}
+
+func BenchmarkVerifyUnalignedRange(b *testing.B) {
+	const start = 333
+	f := fixture()
+	for _, size := range []int{4 << 10, 256 << 10} {
+		proof := must(f.subtrees.ProveRange(bytes.NewReader(f.data), start, start+size/SegmentSize))
+		b.Run(fmt.Sprintf("%dKiB", size>>10), func(b *testing.B) {
+			againstScalar(b, size, func() {
+				if !VerifyRange(f.root, f.data[start*SegmentSize:][:size], start, proof) {
+					b.Error("a good proof is refused")
+				}
+			})
+		})
+	}
+}
+
+func BenchmarkProveSegment(b *testing.B) {
+	f := fixture()
+	sector := bytes.NewReader(f.data)
+	for b.Loop() {
+		if _, _, err := f.subtrees.ProveSegment(sector, 12345); err != nil {
+			b.Fatal(err)
+		}
+	}
+}
+
+// BenchmarkAppendAndProve compares a contract of 1 TiB with one of 1,000
+// sectors. One size would flatter it, as the cost follows the count's bits.
+func BenchmarkAppendAndProve(b *testing.B) {
+	const appends = 64
+	job := func(n uint64) func() {
+		roots := someRoots(int(n) + appends)
+		tree := NewTree(roots)
+		return func() {
+			for size := n - appends/2; size < n+appends/2; size++ {
+				edit := NewEdit(tree, size)
+				if err := edit.Insert(size, roots[size]); err != nil {
+					b.Fatal(err)
+				}
+				must(edit.Root())
+				must(ProveSector(edit, edit.Len(), size/3))
+			}
+		}
+	}
+	best := fastest(b, job(1000), job(1<<18))
+	b.ReportMetric(best[1]/appends, "ns/append")
+	b.ReportMetric(best[1]/best[0], "x-1000-sectors")
+}
