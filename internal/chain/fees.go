@@ -1,0 +1,82 @@
+package chain
+
+import (
+	"math/big"
+
+	"github.com/ethereum/go-ethereum/core/types"
+	"github.com/ethereum/go-ethereum/params"
+)
+
+const (
+	minGasPadding = 60_000
+	maxTxGas      = params.MaxTxGas
+)
+
+// padGas allows for state that changes between the estimate and the block.
+func padGas(estimate uint64) uint64 {
+	return min(estimate+estimate/4+minGasPadding, maxTxGas)
+}
+
+// A price is a transaction's offer per unit of gas.
+type price struct{ tip, feeCap *big.Int }
+
+func priceOf(tx *types.Transaction) price { return price{tx.GasTipCap(), tx.GasFeeCap()} }
+
+func (p price) covers(other price) bool {
+	return p.tip.Cmp(other.tip) >= 0 && p.feeCap.Cmp(other.feeCap) >= 0
+}
+
+func (p price) atLeast(other price) price {
+	return price{bigMax(p.tip, other.tip), bigMax(p.feeCap, other.feeCap)}
+}
+
+func (p price) atMost(limit *big.Int) price {
+	feeCap := bigMin(p.feeCap, limit)
+	return price{bigMin(p.tip, feeCap), feeCap}
+}
+
+// marketPrice stays minable while the base fee doubles.
+func marketPrice(baseFee, tip *big.Int) price {
+	return price{tip, new(big.Int).Add(new(big.Int).Lsh(baseFee, 1), tip)}
+}
+
+// stepUp is the least rise that pools take as a replacement: most want 10%, some 12.5%.
+func stepUp(v *big.Int) *big.Int {
+	step := new(big.Int).Rsh(v, 3)
+	return step.Add(step, v).Add(step, big.NewInt(1))
+}
+
+// stepBelow returns a value from which one stepUp stays within limit.
+func stepBelow(limit *big.Int) *big.Int {
+	v := new(big.Int).Sub(limit, big.NewInt(1))
+	v.Lsh(v, 3).Quo(v, big.NewInt(9))
+	return bigMax(v, new(big.Int))
+}
+
+// replacement returns the price nearest to want that can replace old, or false if limit allows none.
+func replacement(old, want price, limit *big.Int) (price, bool) {
+	least := price{stepUp(old.tip), stepUp(old.feeCap)}
+	if least.feeCap.Cmp(limit) > 0 {
+		return price{}, false
+	}
+	p := want.atLeast(least).atMost(limit)
+	if stepUp(p.feeCap).Cmp(limit) > 0 {
+		// No replacement can follow this one, so it offers all that it may.
+		p = price{limit, limit}
+	}
+	return p, true
+}
+
+func bigMax(a, b *big.Int) *big.Int {
+	if a.Cmp(b) >= 0 {
+		return a
+	}
+	return b
+}
+
+func bigMin(a, b *big.Int) *big.Int {
+	if a.Cmp(b) <= 0 {
+		return a
+	}
+	return b
+}

@@ -1,0 +1,109 @@
+package chain
+
+import (
+	"bytes"
+	"cmp"
+	"math/big"
+	"slices"
+	"time"
+
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/core/types"
+)
+
+// A flight is one nonce, from its first signature until it is well confirmed.
+// The Sender's work lock guards it.
+type flight struct {
+	id       int64
+	key      string
+	urgent   bool
+	nonce    uint64
+	signedAt uint64    // the head's number at the first signature
+	attempts []attempt // oldest first; any of them may be the one mined
+	mined    *inclusion
+
+	// The rest is not saved.
+	outcome    *outcome
+	resumed    bool      // by a restart or a reorg, so its first caller may be gone
+	heldUntil  time.Time // until when a resumed flight's receipt answers a repeated Send
+	sent       bool      // an endpoint has answered for the latest attempt
+	refusal    *nodeError
+	refusals   int // in a row
+	reviewedAt time.Time
+	pricedAt   uint64 // the head's number at the latest signature
+	takenAt    uint64 // the head's number when the nonce was first seen used without a receipt
+	stuck      StuckReason
+	stuckSince time.Time
+}
+
+// An attempt is one signed transaction.
+type attempt struct {
+	*types.Transaction
+	filler bool // an empty transfer to self, which only uses up the nonce
+}
+
+// An inclusion says where a flight was mined, and at what cost.
+type inclusion struct {
+	block Block
+	fee   *big.Int
+}
+
+// An outcome is what Send returns. Its fields are fixed once done is closed.
+type outcome struct {
+	done    chan struct{}
+	receipt *Receipt
+	err     error
+}
+
+func newOutcome() *outcome { return &outcome{done: make(chan struct{})} }
+
+func (f *flight) latest() attempt { return f.attempts[len(f.attempts)-1] }
+
+func (f *flight) attemptWith(hash common.Hash) (attempt, bool) {
+	i := slices.IndexFunc(f.attempts, func(a attempt) bool { return a.Hash() == hash })
+	if i < 0 {
+		return attempt{}, false
+	}
+	return f.attempts[i], true
+}
+
+// carries reports whether the flight was begun for the same call as tx.
+func (f *flight) carries(tx Tx) bool {
+	first := f.attempts[0]
+	sameTarget := first.To() == nil && tx.To == nil || first.To() != nil && tx.To != nil && *first.To() == *tx.To
+	return sameTarget && first.Value().Cmp(tx.Value) == 0 && bytes.Equal(first.Data(), tx.Data)
+}
+
+// maxFee is the most that any attempt can pay for gas.
+func (f *flight) maxFee() *big.Int {
+	most := new(big.Int)
+	for _, a := range f.attempts {
+		most = bigMax(most, new(big.Int).Sub(a.Cost(), a.Value()))
+	}
+	return most
+}
+
+func (f *flight) setStuck(reason StuckReason) {
+	if f.stuck == "" {
+		f.stuckSince = time.Now()
+	}
+	f.stuck = reason
+}
+
+// pending returns the flights that are not mined, by nonce.
+func (s *Sender) pending() []*flight {
+	pending := slices.DeleteFunc(slices.Clone(s.flights), func(f *flight) bool { return f.mined != nil })
+	slices.SortFunc(pending, func(a, b *flight) int { return cmp.Compare(a.nonce, b.nonce) })
+	return pending
+}
+
+func (s *Sender) forget(f *flight) {
+	s.flights = slices.DeleteFunc(s.flights, func(other *flight) bool { return other == f })
+}
+
+// finish wakes the flight's callers, who must then find its Key free.
+func (s *Sender) finish(f *flight, receipt *Receipt, err error) {
+	s.publish()
+	f.outcome.receipt, f.outcome.err = receipt, err
+	close(f.outcome.done)
+}
