@@ -20,8 +20,3 @@ type Host struct {
 	ScrubInterval         units.Duration       `toml:"scrub_interval" default:"30d" check:"positive" doc:"How often every stored sector is checked for rot."`
 	DiskTimeout           units.Duration       `toml:"disk_timeout" default:"30s" check:"positive" doc:"How long to wait for a disk before taking it to have hung."`
 }
-
-func (h Host) validate() error {
-	return require(h.MaxContractCollateral.Wei().Cmp(h.MaxCollateral.Wei()) <= 0,
-		"host.max_contract_collateral (%v) is above host.max_collateral (%v): lower the first or raise the second", h.MaxContractCollateral, h.MaxCollateral)
-}

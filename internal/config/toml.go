@@ -155,6 +155,8 @@ func syntaxError(source string, err error) error {
 		message = `curly quotes: use straight ones (")`
 	case strings.ContainsAny(line, "\u00a0\u202f\u200b\ufeff"):
 		message = "an invisible character or no-break space, perhaps from pasting: type the line again"
+	case strings.HasPrefix(line, "```"):
+		message = "a Markdown fence, perhaps from pasting: delete the line"
 	case assigns && !strings.ContainsAny(value, `"'`):
 		message = fmt.Sprintf(`%.40q has no value that TOML can read: put it in quotes, like "0.5 ETH", unless it is true, false or digits alone`, strings.TrimSpace(key))
 	}

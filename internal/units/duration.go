@@ -65,7 +65,10 @@ func readDuration(s string) (Duration, error) {
 		if err != nil {
 			return 0, err
 		}
-		// In "1y 6m 3d" the m was meant as months.
+		if previous > month && name == "m" {
+			return 0, errors.New(`is ambiguous, as "m" after years may be minutes or months: write "min" or "months"`)
+		}
+		// In "6m 3d" too, the m was meant as months.
 		if previous != 0 && unit >= previous {
 			return 0, errors.New(`has its units out of order: go from large to small, like "1d 12h 30m" (m is minutes)`)
 		}
