@@ -2,6 +2,7 @@ package metafile
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/klauspost/reedsolomon"
 
@@ -14,12 +15,16 @@ const (
 
 	// encodeBlock is how much of each shard Encode stripes before it computes
 	// that part's parity, so that the coder reads its input from cache.
-	encodeBlock = 16 << 10
+	encodeBlock = 64 << 10
 
 	// tileStripes is how many stripes are moved one shard at a time. Shards
 	// often lie a power of two apart, so visiting all of them for each stripe
 	// would make them evict each other from the cache.
-	tileStripes = 32
+	tileStripes = 8
+
+	// parityGroup is the most outputs for which the library, kept to one
+	// goroutine, uses its fastest kernels (GFNI).
+	parityGroup = 10
 )
 
 type segment = [proof.SegmentSize]byte
@@ -28,8 +33,9 @@ type segment = [proof.SegmentSize]byte
 // of the data goes to shard j mod k; the other n-k shards are Reed-Solomon
 // parity. A Coder is safe for concurrent use and starts no goroutines.
 type Coder struct {
-	k, n int
-	rs   reedsolomon.Encoder
+	k, n   int
+	rs     reedsolomon.Encoder
+	groups []reedsolomon.Encoder // each computes the next parityGroup parity shards
 }
 
 // NewCoder returns a k-of-n Coder, for 1 <= k <= n <= 256.
@@ -37,13 +43,42 @@ func NewCoder(k, n int) (*Coder, error) {
 	if err := checkRedundancy(k, n); err != nil {
 		return nil, err
 	}
+	rs, err := newEncoder(k, n-k)
+	if err != nil {
+		return nil, err
+	}
+	c := &Coder{k: k, n: n, rs: rs}
+	if k == n {
+		return c, nil
+	}
+	// The parity of the identity matrix is the coding matrix.
+	matrix := make([][]byte, n)
+	for i := range matrix {
+		if matrix[i] = make([]byte, k); i < k {
+			matrix[i][i] = 1
+		}
+	}
+	if err := rs.Encode(matrix); err != nil {
+		return nil, fmt.Errorf("coding matrix: %w", err)
+	}
+	for rows := range slices.Chunk(matrix[k:], parityGroup) {
+		group, err := newEncoder(k, len(rows), reedsolomon.WithCustomMatrix(rows))
+		if err != nil {
+			return nil, err
+		}
+		c.groups = append(c.groups, group)
+	}
+	return c, nil
+}
+
+func newEncoder(data, parity int, opts ...reedsolomon.Option) (reedsolomon.Encoder, error) {
 	// The inversion cache never forgets, and a long-lived renter meets ever
 	// more combinations of hosts.
-	rs, err := reedsolomon.New(k, n-k, reedsolomon.WithMaxGoroutines(1), reedsolomon.WithInversionCache(false))
+	rs, err := reedsolomon.New(data, parity, append(opts, reedsolomon.WithMaxGoroutines(1), reedsolomon.WithInversionCache(false))...)
 	if err != nil {
-		return nil, fmt.Errorf("%d-of-%d code: %w", k, n, err)
+		return nil, fmt.Errorf("code with %d data and %d parity shards: %w", data, parity, err)
 	}
-	return &Coder{k: k, n: n, rs: rs}, nil
+	return rs, nil
 }
 
 func checkRedundancy(k, n int) error {
@@ -72,21 +107,28 @@ func (c *Coder) Encode(data []byte, shards [][]byte) error {
 			return fmt.Errorf("encode: shard %d has %d bytes, want %d", i, len(s), size)
 		}
 	}
-	block := make([][]byte, c.n)
+	block := make([][]byte, 0, c.k+parityGroup)
 	for start := 0; start < size; start += encodeBlock {
 		end := min(start+encodeBlock, size)
-		for i, s := range shards {
-			block[i] = s[start:end]
-		}
-		stripe(block[:c.k], data[start*c.k:min(end*c.k, len(data))])
-		if c.k == c.n {
-			continue
-		}
-		if err := c.rs.Encode(block); err != nil {
-			return fmt.Errorf("encode: %w", err)
+		block = appendRanges(block[:0], shards[:c.k], start, end)
+		stripe(block, data[start*c.k:min(end*c.k, len(data))])
+		parity := shards[c.k:]
+		for _, group := range c.groups {
+			n := min(len(parity), parityGroup)
+			if err := group.Encode(appendRanges(block, parity[:n], start, end)); err != nil {
+				return fmt.Errorf("encode: %w", err)
+			}
+			parity = parity[n:]
 		}
 	}
 	return nil
+}
+
+func appendRanges(dst, shards [][]byte, start, end int) [][]byte {
+	for _, s := range shards {
+		dst = append(dst, s[start:end])
+	}
+	return dst
 }
 
 // Reconstruct fills in the missing shards, or with dataOnly just those among
