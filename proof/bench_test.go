@@ -4,26 +4,28 @@ import (
 	"bytes"
 	"fmt"
 	"math"
+	"runtime"
 	"testing"
-	"time"
 
 	"golang.org/x/crypto/sha3"
 
 	"github.com/usnode/usnode/proof/internal/keccak"
 )
 
-// fastest runs the jobs in turn and returns each one's best time in
+// fastest runs the jobs in turn and returns each one's best CPU time in
 // nanoseconds, so that other load on the machine does not skew their ratios.
 func fastest(b *testing.B, jobs ...func()) []float64 {
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
 	best := make([]float64, len(jobs))
 	for i := range best {
 		best[i] = math.Inf(1)
 	}
 	for b.Loop() {
 		for i, job := range jobs {
-			start := time.Now()
+			start := threadTime()
 			job()
-			best[i] = min(best[i], float64(time.Since(start)))
+			best[i] = min(best[i], float64(threadTime()-start))
 		}
 	}
 	b.ReportMetric(0, "ns/op")
@@ -81,11 +83,12 @@ func BenchmarkVerifyUnalignedRange(b *testing.B) {
 func BenchmarkProveSegment(b *testing.B) {
 	f := fixture()
 	sector := bytes.NewReader(f.data)
-	for b.Loop() {
+	best := fastest(b, func() {
 		if _, _, err := f.subtrees.ProveSegment(sector, 12345); err != nil {
 			b.Fatal(err)
 		}
-	}
+	})
+	b.ReportMetric(best[0], "ns/proof")
 }
 
 // BenchmarkAppendAndProve compares a contract of 1 TiB with one of 1,000

@@ -44,18 +44,11 @@ func (k Kernel) String() string {
 // Sum writes keccak256(prefix ‖ block) to dst for each 64-byte block of src.
 // dst must be half as long as src. It may start where src does, but must not
 // overlap it otherwise. Sum does not allocate.
-//
-// The scheduler cannot interrupt assembly, so Sum gives it bounded pieces.
 func (k Kernel) Sum(dst, src []byte, prefix byte) {
 	if len(src)%blockSize != 0 || len(src) != 2*len(dst) {
 		panic("keccak: dst and src do not hold the same whole number of messages")
 	}
-	const piece = 512 * blockSize
-	for len(src) > 0 {
-		n := min(len(src), piece)
-		k.sum(dst[:n/2], src[:n], prefix)
-		dst, src = dst[n/2:], src[n:]
-	}
+	k.sum(dst, src, prefix)
 }
 
 func sumPortable(dst, src []byte, prefix byte) {

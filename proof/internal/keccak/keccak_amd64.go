@@ -17,46 +17,52 @@ func Supported() []Kernel {
 	return append(kernels, Portable)
 }
 
-const maxLanes = 8
+// The kernels hash a group of eight messages at once.
+const (
+	groupIn  = 8 * blockSize
+	groupOut = 8 * digestSize
+)
 
 func (k Kernel) sum(dst, src []byte, prefix byte) {
-	lanes := maxLanes
-	switch k {
-	case Portable:
+	if k == Portable {
 		sumPortable(dst, src, prefix)
 		return
-	case AVX2:
-		lanes = 4
 	}
-	groups := len(src) / (lanes * blockSize)
-	if groups > 0 {
-		k.sumGroups(&dst[0], &src[0], groups, prefix)
+	for ; len(src) >= groupIn; dst, src = dst[groupOut:], src[groupIn:] {
+		k.sumGroup(&dst[0], &src[0], prefix)
 	}
-	// Even for one message, a group with idle lanes beats the scalar code.
-	if done := groups * lanes; done*blockSize < len(src) {
-		var group [maxLanes * blockSize]byte
-		copy(group[:], src[done*blockSize:])
-		k.sumGroups(&group[0], &group[0], 1, prefix)
-		copy(dst[done*digestSize:], group[:])
+	if len(src) == 0 {
+		return
 	}
-}
-
-// sumGroups calls the assembly directly: through a function value, the
-// buffers would escape to the heap.
-func (k Kernel) sumGroups(dst, src *byte, groups int, prefix byte) {
-	if k == AVX512 {
-		sumAVX512(dst, src, groups, uint64(prefix))
+	var padded [groupIn]byte
+	copy(padded[:], src)
+	if k == AVX2 && len(src) <= groupIn/2 {
+		sumAVX2Half(&padded[0], &padded[0], uint64(prefix))
 	} else {
-		sumAVX2(dst, src, groups, uint64(prefix))
+		k.sumGroup(&padded[0], &padded[0], prefix)
+	}
+	copy(dst, padded[:])
+}
+
+// sumGroup calls the assembly by name: through a function value, the buffers
+// would escape to the heap.
+func (k Kernel) sumGroup(dst, src *byte, prefix byte) {
+	if k == AVX512 {
+		sumAVX512(dst, src, uint64(prefix))
+	} else {
+		sumAVX2(dst, src, uint64(prefix))
 	}
 }
 
-// sumAVX512 hashes one or more groups of eight blocks.
-//
-//go:noescape
-func sumAVX512(dst, src *byte, groups int, prefix uint64)
+// Each kernel reads all its blocks before it writes a digest.
 
-// sumAVX2 hashes one or more groups of four blocks.
+//go:noescape
+func sumAVX512(dst, src *byte, prefix uint64)
+
+//go:noescape
+func sumAVX2(dst, src *byte, prefix uint64)
+
+// sumAVX2Half hashes four messages.
 //
 //go:noescape
-func sumAVX2(dst, src *byte, groups int, prefix uint64)
+func sumAVX2Half(dst, src *byte, prefix uint64)

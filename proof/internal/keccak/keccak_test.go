@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
 	"golang.org/x/crypto/sha3"
 )
@@ -90,5 +91,22 @@ func TestChoose(t *testing.T) {
 		if got := choose(c.name, c.supported); got != c.want {
 			t.Errorf("%q among %v gives %v, want %v", c.name, c.supported, got, c.want)
 		}
+	}
+}
+
+// BenchmarkSum times the kernels alone, on data that is in the cache.
+func BenchmarkSum(b *testing.B) {
+	const messages = 256
+	dst, src := make([]byte, messages*digestSize), random(messages*blockSize)
+	for _, k := range Supported() {
+		b.Run(k.String(), func(b *testing.B) {
+			best := time.Hour
+			for b.Loop() {
+				start := time.Now()
+				k.Sum(dst, src, 0)
+				best = min(best, time.Since(start))
+			}
+			b.ReportMetric(float64(best)/messages, "best-ns/hash")
+		})
 	}
 }

@@ -1,79 +1,77 @@
 package main
 
-import "slices"
-
-// avx2 writes the kernel of four lanes. Sixteen registers cannot hold the
-// state, so each round reads it from one buffer and writes it to the other,
-// and gathers the next round's parities in registers as it goes. The middle
-// rounds are a loop, to stay within the CPU's cache of decoded instructions.
+// avx2 writes a kernel of four lanes. Sixteen registers cannot hold the state,
+// so each round reads it from one buffer and writes it to another, gathering
+// the next round's parities in registers as it goes. The middle rounds are a
+// loop, to stay within the CPU's cache of decoded instructions.
+//
+// Each round ends in a chain of dependent instructions. The main kernel hides
+// it by taking turns between two sets of four lanes.
 type avx2 struct {
-	*assembly
-	pool
+	emitter
 	parity [5]string
 }
 
-const (
-	stateSize = 25 * 32
+// A buffer is an offset from R8. It holds the 25 words of a state, then the
+// five effects of θ on it.
+type buffer int
 
-	// The registers that point at the two buffers.
-	bufferA = "R8"
-	bufferB = "R9"
-)
+const bufferSize = 30 * 32
 
-func slot(buffer string, word int) string { return at(32*word, buffer) }
+func (b buffer) word(i int) string   { return at(int(b)+32*i, "R8") }
+func (b buffer) effect(x int) string { return b.word(25 + x) }
+
+// bufferFor returns where a set of lanes keeps the input of a round.
+func bufferFor(set, round int) buffer { return buffer((2*set + round%2) * bufferSize) }
 
 func emitAVX2(a *assembly) {
 	a.table("rotate8", 0x0605040302010007, 0x0e0d0c0b0a09080f, 0x0605040302010007, 0x0e0d0c0b0a09080f)
 	a.table("rotate56", 0x0007060504030201, 0x080f0e0d0c0b0a09, 0x0007060504030201, 0x080f0e0d0c0b0a09)
-	k := &avx2{assembly: a, pool: newPool("Y", 16)}
+	emitAVX2Kernel(a, "sumAVX2", 2)
+	emitAVX2Kernel(a, "sumAVX2Half", 1)
+}
+
+func emitAVX2Kernel(a *assembly, name string, sets int) {
+	k := &avx2{emitter: emitter{a, newPool("Y", 16)}}
 	for x := range k.parity {
 		k.parity[x] = k.take()
 	}
-	alignBuffers := func() {
-		k.op("LEAQ", "31(SP)", bufferA)
-		k.op("ANDQ", "$-32", bufferA)
-		k.op("LEAQ", at(stateSize, bufferA), bufferB)
+	round := func(round int, constant string) {
+		for set := range sets {
+			k.round(bufferFor(set, round), bufferFor(set, round+1), constant, round == 0)
+		}
 	}
-	a.function("sumAVX2", 4, 2*stateSize+32, alignBuffers, func() {
-		k.absorb()
-		k.comment("Round 0, where 15 words are zero.")
-		k.round(bufferA, bufferB, roundConstant(0), func(word int) bool { return word > padStartWord && word != padEndWord })
+	a.function(name, 2*sets*bufferSize+32, func() {
+		k.op("LEAQ", "31(SP)", "R8")
+		k.op("ANDQ", "$-32", "R8")
+		for set := range sets {
+			k.absorb(4*64*set, bufferFor(set, 0))
+		}
+		k.comment("Round 0.")
+		round(0, roundConstant(0))
 
 		k.comment("Rounds 1 to %d, two at a time.", rounds-2)
 		k.op("LEAQ", roundConstant(1), "AX")
 		k.op("MOVQ", imm((rounds-2)/2), "BX")
 		k.line("\npair:")
-		k.round(bufferB, bufferA, "0(AX)", noneZero)
-		k.round(bufferA, bufferB, "8(AX)", noneZero)
+		round(1, "0(AX)")
+		round(2, "8(AX)")
 		k.op("ADDQ", "$16", "AX")
 		k.op("DECQ", "BX")
 		k.op("JNZ", "pair")
 
 		k.comment("Round %d, of which the digest needs four words.", rounds-1)
-		k.store(k.lastRound(bufferB))
+		for set := range sets {
+			k.store(4*32*set, k.lastRound(bufferFor(set, rounds-1)))
+		}
 	})
 }
 
-func noneZero(int) bool { return false }
-
-// fresh writes an instruction whose result goes to an unused register.
-func (k *avx2) fresh(name string, operands ...string) string {
-	result := k.take()
-	k.op(name, append(operands, result)...)
-	return result
-}
-
-// interleave consumes a and b, and returns their even and their odd words.
-func (k *avx2) interleave(a, b string) (even, odd string) {
-	defer k.release(a, b)
-	return k.fresh("VPUNPCKLQDQ", b, a), k.fresh("VPUNPCKHQDQ", b, a)
-}
-
-// absorb sets the non-zero words of buffer A, and their parities, from four
-// blocks. The prefix moves each block up by one byte.
-func (k *avx2) absorb() {
+// absorb sets the words that are not zero from four blocks at an offset from
+// SI. The prefix moves each block up by one byte.
+func (k *avx2) absorb(offset int, to buffer) {
 	set := func(word int, value string) {
-		k.op("VMOVDQA", value, slot(bufferA, word))
+		k.op("VMOVDQA", value, to.word(word))
 		if parity := k.parity[word%5]; word < 5 {
 			k.op("VMOVDQA", value, parity)
 		} else {
@@ -87,8 +85,8 @@ func (k *avx2) absorb() {
 	for word := 0; word < 8; word += 2 {
 		rows := [2]string{k.take(), k.take()}
 		for block, row := range rows {
-			k.op("VMOVDQU", at(64*block+8*word, "SI"), "X"+row[1:])
-			k.op("VINSERTI128", "$1", at(64*(block+2)+8*word, "SI"), row, row)
+			k.op("VMOVDQU", at(offset+64*block+8*word, "SI"), "X"+row[1:])
+			k.op("VINSERTI128", "$1", at(offset+64*(block+2)+8*word, "SI"), row, row)
 		}
 		even, odd := k.interleave(rows[0], rows[1])
 		for i, value := range []string{even, odd} {
@@ -103,6 +101,7 @@ func (k *avx2) absorb() {
 	k.xorConstant("padStart<>(SB)", carry)
 	set(padStartWord, carry)
 	set(padEndWord, k.fresh("VPBROADCASTQ", "padEnd<>(SB)"))
+	k.saveEffects(to)
 }
 
 func (k *avx2) xorConstant(address, register string) {
@@ -131,28 +130,42 @@ func (k *avx2) rotate(src string, by int, dst string) {
 	}
 }
 
-// effects returns what θ adds to each column.
-func (k *avx2) effects() (effect [5]string) {
+// saveEffects turns the parities into what θ adds to each column.
+func (k *avx2) saveEffects(to buffer) {
+	var effect [5]string
 	for x := range effect {
 		effect[x] = k.take()
 		k.rotate(k.parity[(x+1)%5], 1, effect[x])
-		k.op("VPXOR", k.parity[(x+4)%5], effect[x], effect[x])
+	}
+	for x, register := range effect {
+		k.op("VPXOR", k.parity[(x+4)%5], register, register)
+		k.op("VMOVDQA", register, to.effect(x))
+	}
+	k.release(effect[:]...)
+}
+
+func (k *avx2) loadEffects(from buffer) (effect [5]string) {
+	for x := range effect {
+		effect[x] = k.fresh("VMOVDQA", from.effect(x))
 	}
 	return effect
 }
 
-// row applies θ, ρ and π, and returns row y.
-func (k *avx2) row(y int, from string, effect [5]string, zero func(word int) bool) (row [5]string) {
+// row applies θ, ρ and π, and returns row y. In the first round it skips θ for
+// the zero words, and rotates their column's effect instead.
+func (k *avx2) row(y int, from buffer, effect [5]string, first bool) (row [5]string) {
+	var mixed [5]string
 	for x := range row {
-		word, rotation := source(x, y)
-		row[x] = k.take()
-		value := effect[word%5]
-		if !zero(word) {
-			k.op("VPXOR", slot(from, word), value, row[x])
-			value = row[x]
+		word, _ := source(x, y)
+		row[x], mixed[x] = k.take(), effect[word%5]
+		if !first || word <= padStartWord || word == padEndWord {
+			k.op("VPXOR", from.word(word), mixed[x], row[x])
+			mixed[x] = row[x]
 		}
-		if rotation != 0 {
-			k.rotate(value, rotation, row[x])
+	}
+	for x := range row {
+		if _, rotation := source(x, y); rotation != 0 {
+			k.rotate(mixed[x], rotation, row[x])
 		}
 	}
 	return row
@@ -164,52 +177,55 @@ func (k *avx2) chi(row [5]string, x int, dst string) {
 	k.op("VPXOR", row[x], dst, dst)
 }
 
-func (k *avx2) round(from, to, constant string, zero func(word int) bool) {
-	effect := k.effects()
-	for y := range 5 {
-		row := k.row(y, from, effect, zero)
-		if y == 0 {
-			for x, parity := range k.parity {
-				k.chi(row, x, parity)
-				if x == 0 {
-					k.xorConstant(constant, parity)
-				}
-				k.op("VMOVDQA", parity, slot(to, x))
-			}
-		} else {
-			result := k.take()
-			for x, parity := range k.parity {
-				k.chi(row, x, result)
-				k.op("VMOVDQA", result, slot(to, x+5*y))
-				k.op("VPXOR", result, parity, parity)
-			}
-			k.release(result)
+func (k *avx2) round(from, to buffer, constant string, first bool) {
+	effect := k.loadEffects(from)
+	row := k.row(0, from, effect, first)
+	for x, parity := range k.parity {
+		k.chi(row, x, parity)
+		if x == 0 {
+			k.xorConstant(constant, parity)
 		}
-		k.release(row[:]...)
+		k.op("VMOVDQA", parity, to.word(x))
+	}
+	k.release(row[:]...)
+	for y := 1; y < 5; y++ {
+		row = k.row(y, from, effect, first)
+		result := k.take()
+		for x, parity := range k.parity {
+			k.chi(row, x, result)
+			k.op("VMOVDQA", result, to.word(x+5*y))
+			k.op("VPXOR", result, parity, parity)
+		}
+		k.release(append(row[:], result)...)
 	}
 	k.release(effect[:]...)
+	k.saveEffects(to)
 }
 
 // lastRound returns the digest, which comes from the state's diagonal alone.
-func (k *avx2) lastRound(from string) []string {
-	effect := k.effects()
-	row := k.row(0, from, effect, noneZero)
-	digest := slices.Clone(k.parity[:digestWords])
-	for x, word := range digest {
-		k.chi(row, x, word)
+func (k *avx2) lastRound(from buffer) (digest [digestWords]string) {
+	effect := k.loadEffects(from)
+	row := k.row(0, from, effect, false)
+	k.release(effect[:]...)
+	for x := range digest {
+		digest[x] = k.take()
+		k.chi(row, x, digest[x])
 	}
 	k.xorConstant(roundConstant(rounds-1), digest[0])
-	k.release(append(effect[:], row[:]...)...)
+	k.release(row[:]...)
 	return digest
 }
 
-// store writes the four digests one after another.
-func (k *avx2) store(digest []string) {
+// store writes four digests one after another, at an offset from DI.
+func (k *avx2) store(offset int, digest [digestWords]string) {
 	even01, odd01 := k.interleave(digest[0], digest[1])
 	even23, odd23 := k.interleave(digest[2], digest[3])
 	for i, pair := range [][2]string{{even01, even23}, {odd01, odd23}} {
 		for j, halves := range []string{"$0x20", "$0x31"} {
-			k.op("VMOVDQU", k.fresh("VPERM2I128", halves, pair[1], pair[0]), at(32*i+64*j, "DI"))
+			result := k.fresh("VPERM2I128", halves, pair[1], pair[0])
+			k.op("VMOVDQU", result, at(offset+32*i+64*j, "DI"))
+			k.release(result)
 		}
+		k.release(pair[:]...)
 	}
 }

@@ -8,42 +8,37 @@ const (
 
 // avx512 writes the kernel of eight lanes. The state stays in 25 of the 32
 // registers. The rounds are unrolled, so π only renames registers.
+//
+// A round is bound as much by latency as by its count of instructions, so the
+// order of the instructions matters.
 type avx512 struct {
-	*assembly
-	pool
-	state [25]string // "" is a word known to be zero
+	emitter
+	state  [25]string // "" is a word known to be zero
+	parity [5]string  // the XOR of each column
 }
+
+// θ's effects are computed in an order that frees the parities soonest, and
+// the parities in the order in which the effects then need them.
+var (
+	effectOrder = [5]int{0, 2, 4, 1, 3}
+	parityOrder = [5]int{1, 4, 3, 0, 2}
+)
 
 func emitAVX512(a *assembly) {
 	a.table("evenQuarters", 0, 1, 8, 9, 4, 5, 12, 13)
 	a.table("oddQuarters", 2, 3, 10, 11, 6, 7, 14, 15)
 	a.table("lowHalves", 0, 1, 8, 9, 2, 3, 10, 11)
 	a.table("highHalves", 4, 5, 12, 13, 6, 7, 14, 15)
-	k := &avx512{assembly: a, pool: newPool("Z", 32)}
-	a.function("sumAVX512", 8, 0, func() {}, func() {
+	k := &avx512{emitter: emitter{a, newPool("Z", 32)}}
+	a.function("sumAVX512", 0, func() {
 		k.absorb(k.load())
-		k.comment("Round 0, where 15 words are zero.")
-		k.firstRound()
-		for round := 1; round < rounds-1; round++ {
+		for round := range rounds - 1 {
 			k.comment("Round %d.", round)
 			k.round(round)
 		}
 		k.comment("Round %d, of which the digest needs four words.", rounds-1)
 		k.store(k.lastRound())
 	})
-}
-
-// fresh writes an instruction whose result goes to an unused register.
-func (k *avx512) fresh(name string, operands ...string) string {
-	result := k.take()
-	k.op(name, append(operands, result)...)
-	return result
-}
-
-// interleave consumes a and b, and returns their even and their odd words.
-func (k *avx512) interleave(a, b string) (even, odd string) {
-	defer k.release(a, b)
-	return k.fresh("VPUNPCKLQDQ", b, a), k.fresh("VPUNPCKHQDQ", b, a)
 }
 
 // permute returns the words of a and b that a table picks.
@@ -89,54 +84,52 @@ func (k *avx512) absorb(words [8]string) {
 	k.op("VPORQ.BCST", "padStart<>(SB)", carry, carry)
 	k.state[padStartWord] = carry
 	k.state[padEndWord] = k.fresh("VPBROADCASTQ", "padEnd<>(SB)")
-}
 
-// parities returns the XOR of each column.
-func (k *avx512) parities() (parity [5]string) {
-	var rest [5][]string
 	for word, register := range k.state {
-		if register != "" {
-			rest[word%5] = append(rest[word%5], register)
+		switch x := word % 5; {
+		case word < 5:
+			k.parity[x] = k.fresh("VMOVDQA64", register)
+		case register != "":
+			k.op("VPXORQ", register, k.parity[x], k.parity[x])
 		}
 	}
-	for x, column := range rest {
-		if len(column)%2 == 0 {
-			parity[x], rest[x] = k.fresh("VPXORQ", column[0], column[1]), column[2:]
-		} else {
-			parity[x], rest[x] = k.fresh("VMOVDQA64", column[0]), column[1:]
-		}
-	}
-	for i := 0; i < 4; i += 2 {
-		for x, column := range rest {
-			if i < len(column) {
-				k.op("VPTERNLOGQ", xor3, column[i+1], column[i], parity[x])
+}
+
+// effects consumes the parities, and returns what θ adds to each column.
+// Folding this into a three-way XOR would save five instructions, but leave
+// too few registers to work on the state a row at a time, which is faster.
+func (k *avx512) effects() (effect [5]string) {
+	var uses [5]int
+	for _, x := range effectOrder {
+		left, right := (x+4)%5, (x+1)%5
+		effect[x] = k.fresh("VPROLQ", "$1", k.parity[right])
+		k.op("VPXORQ", k.parity[left], effect[x], effect[x])
+		for _, column := range []int{left, right} {
+			if uses[column]++; uses[column] == 2 {
+				k.release(k.parity[column])
 			}
 		}
 	}
-	return parity
+	return effect
 }
 
-// theta applies θ to the words for which needed is true.
-func (k *avx512) theta(needed func(word int) bool) {
-	parity := k.parities()
+// theta applies θ to the words that π brings to row y.
+func (k *avx512) theta(y int, effect [5]string) {
 	for x := range 5 {
-		rotated := k.fresh("VPROLQ", "$1", parity[(x+1)%5])
-		for word := x; word < 25; word += 5 {
-			if needed(word) {
-				k.op("VPTERNLOGQ", xor3, rotated, parity[(x+4)%5], k.state[word])
-			}
+		if word, _ := source(x, y); k.state[word] != "" {
+			k.op("VPXORQ", effect[word%5], k.state[word], k.state[word])
 		}
-		k.release(rotated)
 	}
-	k.release(parity[:]...)
 }
 
-// row applies ρ and π, and returns row y.
-func (k *avx512) row(y int) (row [5]string) {
+// rho applies ρ and π, and returns row y. θ would have turned a zero word into
+// its column's effect, so that is rotated instead.
+func (k *avx512) rho(y int, effect [5]string) (row [5]string) {
 	for x := range row {
 		word, rotation := source(x, y)
-		row[x] = k.state[word]
-		if rotation != 0 {
+		if row[x] = k.state[word]; row[x] == "" {
+			row[x] = k.fresh("VPROLQ", imm(rotation), effect[word%5])
+		} else if rotation != 0 {
 			k.op("VPROLQ", imm(rotation), row[x], row[x])
 		}
 	}
@@ -153,56 +146,43 @@ func (k *avx512) chi(row [5]string, count int) {
 	k.release(first, second)
 }
 
-// finish applies χ and ι to rows, and makes them the state.
-func (k *avx512) finish(round int, row func(y int) [5]string) {
-	var next [25]string
-	for y := range 5 {
-		words := row(y)
-		k.chi(words, 5)
-		if y == 0 {
-			k.op("VPXORQ.BCST", roundConstant(round), words[0], words[0])
-		}
-		copy(next[5*y:], words[:])
-	}
-	k.state = next
-}
-
+// round staggers the rows, so that no step waits for the one just before it.
 func (k *avx512) round(round int) {
-	k.theta(func(int) bool { return true })
-	k.finish(round, k.row)
-}
-
-// firstRound uses that θ turns a zero word into its column's effect, which ρ
-// can read directly.
-func (k *avx512) firstRound() {
-	parity := k.parities()
-	var effect [5]string
-	for x := range effect {
-		effect[x] = k.fresh("VPROLQ", "$1", parity[(x+1)%5])
-		k.op("VPXORQ", parity[(x+4)%5], effect[x], effect[x])
-	}
-	k.release(parity[:]...)
-	k.finish(0, func(y int) (row [5]string) {
-		for x := range row {
-			word, rotation := source(x, y)
-			if row[x] = k.state[word]; row[x] == "" {
-				row[x] = k.fresh("VPROLQ", imm(rotation), effect[word%5])
-				continue
-			}
-			k.op("VPXORQ", effect[word%5], row[x], row[x])
-			if rotation != 0 {
-				k.op("VPROLQ", imm(rotation), row[x], row[x])
-			}
+	var rows [5][5]string
+	effect := k.effects()
+	k.theta(0, effect)
+	for y := range rows {
+		rows[y] = k.rho(y, effect)
+		if y < 4 {
+			k.theta(y+1, effect)
 		}
-		return row
-	})
+		if y > 0 {
+			k.chi(rows[y-1], 5)
+		}
+		if y == 1 {
+			k.op("VPXORQ.BCST", roundConstant(round), rows[0][0], rows[0][0])
+		}
+	}
 	k.release(effect[:]...)
+	for _, x := range parityOrder {
+		k.parity[x] = k.fresh("VMOVDQA64", rows[0][x])
+		k.op("VPTERNLOGQ", xor3, rows[1][x], rows[2][x], k.parity[x])
+	}
+	k.chi(rows[4], 5)
+	for _, x := range parityOrder {
+		k.op("VPTERNLOGQ", xor3, rows[3][x], rows[4][x], k.parity[x])
+	}
+	for y, row := range rows {
+		copy(k.state[5*y:], row[:])
+	}
 }
 
 // lastRound returns the digest, which comes from the state's diagonal alone.
 func (k *avx512) lastRound() []string {
-	k.theta(func(word int) bool { return word%5 == word/5 })
-	row := k.row(0)
+	effect := k.effects()
+	k.theta(0, effect)
+	row := k.rho(0, effect)
+	k.release(effect[:]...)
 	k.chi(row, digestWords)
 	k.op("VPXORQ.BCST", roundConstant(rounds-1), row[0], row[0])
 	return row[:digestWords]

@@ -91,21 +91,16 @@ func (a *assembly) table(name string, words ...uint64) {
 	a.line("GLOBL %s<>(SB), RODATA|NOPTR, $%d", name, 8*len(words))
 }
 
-// function writes a kernel whose body hashes the blocks at SI to DI.
-func (a *assembly) function(name string, lanes, frame int, setUp, body func()) {
-	a.line("\n// func %s(dst, src *byte, groups int, prefix uint64)", name)
-	a.line("TEXT ·%s(SB), 0, $%d-32", name, frame)
+// function writes a kernel whose body hashes one group of blocks from SI to DI.
+// The loop over groups is in Go: around a body this long, a mispredicted
+// branch back to the top cost more than a call does.
+func (a *assembly) function(name string, frame int, body func()) {
+	a.line("\n// func %s(dst, src *byte, prefix uint64)", name)
+	a.line("TEXT ·%s(SB), 0, $%d-24", name, frame)
 	a.op("MOVQ", "dst+0(FP)", "DI")
 	a.op("MOVQ", "src+8(FP)", "SI")
-	a.op("MOVQ", "groups+16(FP)", "CX")
-	a.op("MOVQ", "prefix+24(FP)", "DX")
-	setUp()
-	a.line("\ngroup:")
+	a.op("MOVQ", "prefix+16(FP)", "DX")
 	body()
-	a.op("ADDQ", imm(64*lanes), "SI")
-	a.op("ADDQ", imm(32*lanes), "DI")
-	a.op("DECQ", "CX")
-	a.op("JNZ", "group")
 	a.op("VZEROUPPER")
 	a.op("RET")
 }
@@ -133,3 +128,22 @@ func (p *pool) take() string {
 }
 
 func (p *pool) release(registers ...string) { *p = append(*p, registers...) }
+
+// An emitter writes instructions and allocates their registers.
+type emitter struct {
+	*assembly
+	pool
+}
+
+// fresh writes an instruction whose result goes to an unused register.
+func (e *emitter) fresh(name string, operands ...string) string {
+	result := e.take()
+	e.op(name, append(operands, result)...)
+	return result
+}
+
+// interleave consumes a and b, and returns their even and their odd words.
+func (e *emitter) interleave(a, b string) (even, odd string) {
+	defer e.release(a, b)
+	return e.fresh("VPUNPCKLQDQ", b, a), e.fresh("VPUNPCKHQDQ", b, a)
+}
