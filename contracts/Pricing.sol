@@ -1,0 +1,19 @@
+// SPDX-License-Identifier: MIT
+pragma solidity 0.8.37;
+
+/// @title Pricing
+/// @notice Turns a price in wei per TB-month into the cost of sectors over time.
+library Pricing {
+    uint256 private constant SECTOR_BYTES = 4 << 20;
+    uint256 private constant TB_MONTH = 1e12 * 30 days;
+
+    /// @notice What is charged or locked for `sectors` over `duration` seconds.
+    function costRoundedUp(uint256 price, uint256 sectors, uint256 duration) internal pure returns (uint256) {
+        return (price * sectors * SECTOR_BYTES * duration + TB_MONTH - 1) / TB_MONTH;
+    }
+
+    /// @notice What is given back for `sectors` over `duration` seconds.
+    function costRoundedDown(uint256 price, uint256 sectors, uint256 duration) internal pure returns (uint256) {
+        return (price * sectors * SECTOR_BYTES * duration) / TB_MONTH;
+    }
+}

@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: MIT
+pragma solidity 0.8.37;
+
+/// @title StorageProof
+/// @notice Checks Merkle proofs of 64-byte segments. A leaf is keccak256(0x00, segment), a node is
+/// keccak256(0x01, left, right), and an uneven tree splits at the largest power of two below its count.
+library StorageProof {
+    uint256 internal constant SEGMENTS_PER_SECTOR = 65536;
+
+    /// @notice The proof is not as long as the drawn leaves and their paths.
+    error BadProofLength();
+
+    /// @notice Checks the answer to a draw.
+    /// @param proof For each drawn leaf in turn, its segment and then its path from the sibling up.
+    /// The prover supplies no index and no length: both follow from the seed.
+    /// @return valid Whether every leaf leads to `root`.
+    function verifyDraw(
+        bytes32 root,
+        uint256 sectors,
+        bytes32 seed,
+        uint256 leaves,
+        bytes calldata proof
+    ) internal pure returns (bool valid) {
+        uint256 segments = sectors * SEGMENTS_PER_SECTOR;
+        valid = true;
+        for (uint256 i = 0; i < leaves; ++i) {
+            (bytes32 reached, uint256 used) = climb(proof, drawnIndex(seed, i, segments), segments);
+            if (reached != root) valid = false;
+            proof = proof[used:];
+        }
+        if (proof.length != 0) revert BadProofLength();
+    }
+
+    /// @notice The segment that leaf `i` of a draw asks for.
+    function drawnIndex(bytes32 seed, uint256 i, uint256 segments) internal pure returns (uint256) {
+        return uint256(keccak256(abi.encode(seed, i))) % segments;
+    }
+
+    /// @notice Hashes the segment at the start of `proof` up the path that follows it.
+    /// @dev Requires index < segments.
+    /// @return node The root that the path leads to.
+    /// @return used How many bytes of `proof` that took.
+    function climb(
+        bytes calldata proof,
+        uint256 index,
+        uint256 segments
+    ) internal pure returns (bytes32 node, uint256 used) {
+        // Solidity's own encoding would allocate for each of up to 1,400 hashes.
+        // solhint-disable-next-line no-inline-assembly
+        assembly ("memory-safe") {
+            let scratch := mload(0x40)
+            mstore8(scratch, 0)
+            calldatacopy(add(scratch, 1), proof.offset, 64)
+            node := keccak256(scratch, 65)
+            used := 64
+            mstore8(scratch, 1)
+            for {
+                let last := sub(segments, 1)
+            } last {
+                index := shr(1, index)
+                last := shr(1, last)
+            } {
+                // The last node of a level has no sibling if it is a left child, and moves up as it is.
+                let isRight := and(index, 1)
+                if or(isRight, lt(index, last)) {
+                    let side := shl(5, isRight)
+                    mstore(add(add(scratch, 1), side), node)
+                    mstore(sub(add(scratch, 33), side), calldataload(add(proof.offset, used)))
+                    node := keccak256(scratch, 65)
+                    used := add(used, 32)
+                }
+            }
+        }
+        if (used > proof.length) revert BadProofLength();
+    }
+}
