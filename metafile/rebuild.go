@@ -1,6 +1,8 @@
 package metafile
 
 import (
+	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"io/fs"
@@ -49,18 +51,55 @@ func (f *File) rebuild(dir fs.FS, out io.Writer) error {
 	if err != nil {
 		return err
 	}
+	if err := f.checkKey(sectors, asm.coder); err != nil {
+		return err
+	}
 	for j := range f.Shards[0] {
-		err := asm.writeChunk(func(i int, buf []byte) []byte {
-			s := f.Shards[i][j]
-			piece := sectors.read(buf, s.Root, int(s.SegmentIndex)*proof.SegmentSize, int(s.NumSegments)*proof.SegmentSize)
-			if piece != nil {
-				f.Key.XOR(piece, s.Nonce, s.SegmentIndex)
-			}
-			return piece
-		})
+		err := asm.writeChunk(func(i int, buf []byte) []byte { return f.decrypt(buf, sectors, f.Shards[i][j]) })
 		if err != nil {
 			return fmt.Errorf("slice %d: %w", j, err)
 		}
+	}
+	return nil
+}
+
+// decrypt returns a slice's plaintext, using buf's capacity, or nil if its
+// sector is missing or damaged.
+func (f *File) decrypt(buf []byte, sectors *sectorFiles, s Slice) []byte {
+	piece := sectors.read(buf, s.Root, int(s.SegmentIndex)*proof.SegmentSize, int(s.NumSegments)*proof.SegmentSize)
+	if piece != nil {
+		f.Key.XOR(piece, s.Nonce, s.SegmentIndex)
+	}
+	return piece
+}
+
+// checkKey holds the first stripe against a spare shard, if there is one.
+// Roots cover only ciphertext, but parity is over plaintext, so it alone shows
+// a wrong key or cipher.
+func (f *File) checkKey(sectors *sectorFiles, coder *Coder) error {
+	if f.Size == 0 {
+		return nil
+	}
+	stripe, found := make([][]byte, len(f.Shards)), 0
+	for i, shard := range f.Shards {
+		first := shard[0]
+		first.NumSegments = 1
+		segment := f.decrypt(nil, sectors, first)
+		if segment == nil {
+			continue
+		}
+		if found < f.MinShards {
+			stripe[i] = segment
+			found++
+			continue
+		}
+		if err := coder.Reconstruct(stripe, false); err != nil {
+			return err
+		}
+		if !bytes.Equal(stripe[i], segment) {
+			return errors.New("the decrypted shards contradict each other: the key or a nonce is wrong, or this is the unsupported version 2 of March 2019")
+		}
+		break
 	}
 	return nil
 }

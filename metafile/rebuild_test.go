@@ -47,6 +47,14 @@ func TestRebuildPassesOverBadSectors(t *testing.T) {
 	wantError(t, err, "sector folder")
 }
 
+func TestRebuildNoticesAWrongKey(t *testing.T) {
+	f, sectors := store(randomBytes(1, 1000), 2, 4, 3)
+	f.Key[0] ^= 1
+	got, err := rebuilt(written(f), keepHosts(sectors, 0b1101))
+	wantError(t, err, "contradict each other")
+	wantEqual(t, len(got), 0)
+}
+
 func TestRebuildExtendsSectorsWithZeros(t *testing.T) {
 	// The keystream encrypts to zeros, so the sector file can be empty.
 	f, _ := store(make([]byte, 128), 1, 1, 2)
