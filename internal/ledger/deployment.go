@@ -1,0 +1,158 @@
+package ledger
+
+import (
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math/big"
+
+	"github.com/ethereum/go-ethereum/accounts/abi"
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/crypto"
+
+	"github.com/usnode/usnode/bindings"
+	"github.com/usnode/usnode/internal/chain"
+	"github.com/usnode/usnode/market"
+)
+
+const marketVersion = 1
+
+// ErrNoMarket means that the address is not that of a market on this chain.
+var ErrNoMarket = errors.New("no usnode market at that address")
+
+// DefaultWindows suit a public chain.
+var DefaultWindows = market.Windows{
+	MinDuration:       24 * 3600,
+	MinProofWindow:    3600,
+	ActivationWindow:  6 * 3600,
+	FinalizeGrace:     24 * 3600,
+	ChallengeCooldown: 3600,
+}
+
+var (
+	house     = bindings.NewAuctionHouse()
+	contracts = bindings.NewStorageContracts()
+	registry  = bindings.NewHostRegistry()
+
+	houseABI     = mustParse(bindings.AuctionHouseMetaData.ParseABI())
+	contractsABI = mustParse(bindings.StorageContractsMetaData.ParseABI())
+	registryABI  = mustParse(bindings.HostRegistryMetaData.ParseABI())
+	allABIs      = []*abi.ABI{houseABI, contractsABI, registryABI}
+)
+
+func mustParse(parsed *abi.ABI, err error) *abi.ABI {
+	if err != nil {
+		panic(err) // the ABIs are generated
+	}
+	return parsed
+}
+
+// A Deployment is one market on one chain. Its methods build the market's transactions.
+type Deployment struct {
+	ChainID    uint64
+	Market     common.Address // AuctionHouse
+	Contracts  common.Address // StorageContracts
+	Registry   common.Address
+	DeployedAt uint64
+	Windows    market.Windows
+}
+
+// Domain binds signatures to this market.
+func (d Deployment) Domain() market.Domain {
+	return market.Domain{ChainID: d.ChainID, Contracts: d.Contracts}
+}
+
+// keyProofMessage is HostRegistry.keyProofMessage.
+func (d Deployment) keyProofMessage(host common.Address) []byte {
+	message := append([]byte("usnode host key v1"), make([]byte, 24)...)
+	message = binary.BigEndian.AppendUint64(message, d.ChainID)
+	return append(append(message, d.Registry[:]...), host[:]...)
+}
+
+// Discover finds the rest of a market from its address.
+func Discover(ctx context.Context, client *chain.Client, address common.Address) (Deployment, error) {
+	d := Deployment{ChainID: client.ChainID(), Market: address}
+	data, err := client.Call(ctx, chain.Message{To: address, Data: house.PackVERSION()})
+	if err != nil && !chain.IsRevert(err) {
+		return d, err
+	}
+	noMarket := fmt.Errorf("%w: %v on chain %d; check the address and the endpoint", ErrNoMarket, address, d.ChainID)
+	version, err := house.UnpackVERSION(data)
+	if err != nil {
+		return d, noMarket
+	}
+	if version.Cmp(big.NewInt(marketVersion)) != 0 {
+		return d, fmt.Errorf("%w (its version is %v, and this release knows %d)", noMarket, version, marketVersion)
+	}
+	if d.Contracts, err = view(ctx, client, address, house.PackCONTRACTS(), house.UnpackCONTRACTS); chain.IsRevert(err) {
+		return d, noMarket
+	} else if err != nil {
+		return d, err
+	}
+	if d.Registry, err = view(ctx, client, address, house.PackREGISTRY(), house.UnpackREGISTRY); err != nil {
+		return d, err
+	}
+	deployedAt, err := view(ctx, client, d.Registry, registry.PackDEPLOYEDAT(), registry.UnpackDEPLOYEDAT)
+	if err != nil {
+		return d, err
+	}
+	windows, err := view(ctx, client, d.Contracts, contracts.PackWindows(), contracts.UnpackWindows)
+	d.DeployedAt, d.Windows = deployedAt.Uint64(), market.Windows(windows)
+	return d, err
+}
+
+// Deploy deploys a market, one contract to a transaction. The contracts name each
+// other before they exist, so the account must send nothing else meanwhile; if it
+// does, the last constructor refuses.
+func Deploy(ctx context.Context, client *chain.Client, sender *chain.Sender, windows market.Windows) (Deployment, []*chain.Receipt, error) {
+	nonce, err := client.Nonce(ctx, sender.Address())
+	if err != nil {
+		return Deployment{}, nil, err
+	}
+	at := func(i uint64) common.Address { return crypto.CreateAddress(sender.Address(), nonce+i) }
+	steps := []struct {
+		name, code string
+		arguments  []byte
+	}{
+		{"HostRegistry", bindings.HostRegistryMetaData.Bin, registry.PackConstructor(at(1))},
+		{"StorageContracts", bindings.StorageContractsMetaData.Bin, contracts.PackConstructor(at(0), at(2), bindings.Windows(windows))},
+		{"AuctionHouse", bindings.AuctionHouseMetaData.Bin, house.PackConstructor(at(1))},
+	}
+	var receipts []*chain.Receipt
+	for _, step := range steps {
+		receipt, err := sender.Send(ctx, chain.Tx{Data: append(common.FromHex(step.code), step.arguments...)})
+		if err != nil {
+			return Deployment{}, receipts, fmt.Errorf("deploy %s: %w", step.name, err)
+		}
+		receipts = append(receipts, receipt)
+	}
+	d, err := Discover(ctx, client, receipts[2].ContractAddress)
+	return d, receipts, err
+}
+
+// DecodeError names the market's custom errors, for chain.ClientConfig.
+func DecodeError(data []byte) (name, text string) {
+	if len(data) < 4 {
+		return "", ""
+	}
+	for _, parsed := range allABIs {
+		if known, err := parsed.ErrorByID([4]byte(data)); err == nil {
+			arguments, _ := known.Inputs.Unpack(data[4:]) // the name alone is still of use
+			if len(arguments) == 0 {
+				return known.Name, known.Name
+			}
+			return known.Name, fmt.Sprintf("%s%v", known.Name, arguments)
+		}
+	}
+	return "", ""
+}
+
+func view[T any](ctx context.Context, client *chain.Client, to common.Address, call []byte, unpack func([]byte) (T, error)) (T, error) {
+	data, err := client.Call(ctx, chain.Message{To: to, Data: call})
+	if err != nil {
+		var zero T
+		return zero, err
+	}
+	return unpack(data)
+}

@@ -1,0 +1,239 @@
+// Package ledger mirrors a market in SQLite, and builds its transactions.
+//
+// An event only marks a contract, an auction or a host as stale; its state is
+// then read from the chain. So a reorg needs no undo logic, and the chain always
+// wins. The mirror runs up to the head: ask Confirmed before relying on something
+// that a reorg could take back. The database is a cache, and can be deleted.
+package ledger
+
+import (
+	"context"
+	"database/sql"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"log/slog"
+	"math/big"
+	"sync"
+	"time"
+
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/usnode/usnode/internal/chain"
+	"github.com/usnode/usnode/internal/sqlite"
+	"github.com/usnode/usnode/market"
+)
+
+// ErrNotFound means that the market has no such contract, auction or host.
+var ErrNotFound = errors.New("not found on the market")
+
+var migrations = []string{`
+CREATE TABLE deployment (data TEXT NOT NULL);
+CREATE TABLE checkpoints (number INTEGER PRIMARY KEY, data TEXT NOT NULL);
+CREATE TABLE events (
+	block INTEGER NOT NULL, position INTEGER NOT NULL, time INTEGER NOT NULL, tx BLOB NOT NULL, name TEXT NOT NULL,
+	contract INTEGER, auction INTEGER, account BLOB, topics BLOB NOT NULL, data BLOB NOT NULL,
+	PRIMARY KEY (block, position));
+CREATE INDEX events_by_contract ON events (contract, block, position) WHERE contract IS NOT NULL;
+CREATE INDEX events_by_auction ON events (auction, block, position) WHERE auction IS NOT NULL;
+CREATE INDEX events_by_account ON events (account, block, position) WHERE account IS NOT NULL;
+CREATE TABLE stale (kind TEXT NOT NULL, id INTEGER NOT NULL, address BLOB NOT NULL, PRIMARY KEY (kind, id, address));
+CREATE TABLE contracts (
+	id INTEGER PRIMARY KEY, host BLOB NOT NULL, renter BLOB NOT NULL, signer BLOB NOT NULL,
+	lineage INTEGER NOT NULL, ended INTEGER NOT NULL, changed INTEGER NOT NULL, data TEXT NOT NULL);
+CREATE INDEX contracts_by_host ON contracts (host, ended);
+CREATE INDEX contracts_by_renter ON contracts (renter, ended);
+CREATE INDEX contracts_by_signer ON contracts (signer, ended);
+CREATE INDEX contracts_by_lineage ON contracts (lineage);
+CREATE TABLE auctions (id INTEGER PRIMARY KEY, renter BLOB NOT NULL, signer BLOB NOT NULL, ended INTEGER NOT NULL, data TEXT NOT NULL);
+CREATE INDEX auctions_by_state ON auctions (ended);
+CREATE INDEX auctions_by_signer ON auctions (signer);
+CREATE TABLE hosts (address BLOB PRIMARY KEY, peer_key BLOB, data TEXT NOT NULL);
+CREATE INDEX hosts_by_key ON hosts (peer_key)`,
+}
+
+// Config configures Open.
+type Config struct {
+	Market        common.Address
+	Confirmations uint64 // how many blocks must follow one before it is believed
+	Poll          time.Duration
+	Log           *slog.Logger
+}
+
+// A Ledger is a market's mirror. It is safe for concurrent use.
+type Ledger struct {
+	Deployment
+	db            *sqlite.DB
+	client        *chain.Client
+	follower      *chain.Follower
+	confirmations uint64
+	checkpoints   []chain.Block // a cache for the follower alone, newest first
+
+	mu      sync.Mutex // guards the fields below
+	head    chain.Block
+	current bool // nothing is stale
+	synced  bool // this process has reached the head
+	version uint64
+	changed chan struct{}
+}
+
+// Open opens or creates the mirror. Only its first opening needs the chain.
+func Open(ctx context.Context, path string, client *chain.Client, cfg Config) (*Ledger, error) {
+	db, err := sqlite.Open(path, migrations)
+	if err != nil {
+		return nil, err
+	}
+	l := &Ledger{db: db, client: client, confirmations: cfg.Confirmations, changed: make(chan struct{})}
+	if err := l.load(ctx, cfg.Market); err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	l.follower = chain.NewFollower(client, sink{l}, chain.FollowerConfig{
+		Addresses:  []common.Address{l.Market, l.Contracts, l.Registry},
+		StartBlock: l.DeployedAt,
+		Poll:       cfg.Poll,
+		Log:        cfg.Log,
+	})
+	return l, nil
+}
+
+func (l *Ledger) load(ctx context.Context, address common.Address) (err error) {
+	l.Deployment, err = one[Deployment](l.db, "SELECT data FROM deployment")
+	if errors.Is(err, ErrNotFound) {
+		if l.Deployment, err = Discover(ctx, l.client, address); err == nil {
+			err = l.db.Update(ctx, func(tx *sql.Tx) error {
+				return put(tx, "INSERT INTO deployment (data) VALUES (?)", l.Deployment)
+			})
+		}
+	}
+	if err != nil {
+		return err
+	}
+	if l.Market != address || l.ChainID != l.client.ChainID() {
+		return fmt.Errorf("this folder belongs to market %v on chain %d, not %v on chain %d: use a new folder for another market",
+			l.Market, l.ChainID, address, l.client.ChainID())
+	}
+	l.head, err = one[chain.Block](l.db, "SELECT data FROM checkpoints ORDER BY number DESC LIMIT 1")
+	if err != nil && !errors.Is(err, ErrNotFound) {
+		return err
+	}
+	return l.db.QueryRow("SELECT NOT EXISTS (SELECT 1 FROM stale)").Scan(&l.current)
+}
+
+// Run follows the chain until ctx is cancelled.
+func (l *Ledger) Run(ctx context.Context) { l.follower.Run(ctx) }
+
+// Sync catches up to a head that is read after the call begins.
+func (l *Ledger) Sync(ctx context.Context) error { return l.follower.Sync(ctx) }
+
+// Close closes the database. Run must have returned.
+func (l *Ledger) Close() error { return l.db.Close() }
+
+// Ready reports whether the mirror has caught up with the chain since it was opened.
+// It stays true while the endpoint is down: the mirror is then as old as its Head.
+func (l *Ledger) Ready() bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.synced = l.synced || l.follower.Synced()
+	return l.current && l.synced
+}
+
+// Head is the newest block read.
+func (l *Ledger) Head() chain.Block {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.head
+}
+
+// Now is chain time, by which every deadline is judged.
+func (l *Ledger) Now() uint64 { return l.Head().Time }
+
+// Confirmed reports whether a block is deep enough to be believed. Block 0 stands for "never".
+func (l *Ledger) Confirmed(block uint64) bool {
+	return block != 0 && block+l.confirmations <= l.Head().Number
+}
+
+// Changed returns a channel that is closed at the next new head or reorg.
+// Take it before reading, so that no change is missed.
+func (l *Ledger) Changed() <-chan struct{} {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.changed
+}
+
+// Version rises whenever more than the head has changed, so that a reader can skip a pass.
+func (l *Ledger) Version() uint64 {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.version
+}
+
+func (l *Ledger) moved(head chain.Block, current, recordsChanged bool) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.head, l.current = head, current
+	if recordsChanged {
+		l.version++
+	}
+	close(l.changed)
+	l.changed = make(chan struct{})
+}
+
+// Credit asks the chain what an account may withdraw.
+func (l *Ledger) Credit(ctx context.Context, account common.Address) (*big.Int, error) {
+	return view(ctx, l.client, l.Contracts, contracts.PackCreditOf(account), contracts.UnpackCreditOf)
+}
+
+// Burned asks the chain how much the market has burned.
+func (l *Ledger) Burned(ctx context.Context) (*big.Int, error) {
+	return view(ctx, l.client, l.Contracts, contracts.PackTotalBurned(), contracts.UnpackTotalBurned)
+}
+
+// CurrentDraw asks the chain for a contract's open draw. The seed is zero if there
+// is none, in the draw's own block, and once the draw has aged out.
+func (l *Ledger) CurrentDraw(ctx context.Context, id market.ContractID) (seed common.Hash, leaves int, err error) {
+	draw, err := view(ctx, l.client, l.Contracts, contracts.PackCurrentDraw(uint64(id)), contracts.UnpackCurrentDraw)
+	if err != nil {
+		return seed, 0, err
+	}
+	return draw.Seed, int(draw.Leaves.Int64()), nil
+}
+
+// CheckProof asks the chain whether it would take a proof from host, without sending it.
+func (l *Ledger) CheckProof(ctx context.Context, host common.Address, id market.ContractID, seed common.Hash, proof []byte) (bool, error) {
+	data, err := l.client.Call(ctx, chain.Message{From: host, To: l.Contracts, Data: l.Prove(id, seed, proof).Data})
+	if chain.IsRevert(err, "WrongProof", "BadProofLength") {
+		return false, nil
+	} else if err != nil {
+		return false, err
+	}
+	return contracts.UnpackProve(data)
+}
+
+func many[T any](q sqlite.Querier, query string, args ...any) ([]T, error) {
+	return sqlite.Collect(q, func(rows *sql.Rows) (v T, err error) {
+		data, err := sqlite.Column[[]byte](rows)
+		if err != nil {
+			return v, err
+		}
+		return v, json.Unmarshal(data, &v)
+	}, query, args...)
+}
+
+func one[T any](q sqlite.Querier, query string, args ...any) (v T, err error) {
+	all, err := many[T](q, query, args...)
+	if err != nil {
+		return v, err
+	} else if len(all) == 0 {
+		return v, ErrNotFound
+	}
+	return all[0], nil
+}
+
+// put runs a statement whose last parameter is v as JSON.
+func put(tx *sql.Tx, statement string, v any, columns ...any) error {
+	data, err := json.Marshal(v)
+	if err == nil {
+		_, err = tx.Exec(statement, append(columns, string(data))...)
+	}
+	return err
+}

@@ -1,0 +1,141 @@
+package ledger
+
+import (
+	"crypto/ed25519"
+	"fmt"
+	"math/big"
+
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/usnode/usnode/bindings"
+	"github.com/usnode/usnode/internal/chain"
+	"github.com/usnode/usnode/market"
+)
+
+// Each transaction's Key is its deed and its subject, such as "bid/7/", so that a
+// deed in flight is never sent twice. The closing slash makes a Key its own prefix only.
+func newTx(to common.Address, deed string, subject any, data []byte, value *big.Int) chain.Tx {
+	return chain.Tx{Key: fmt.Sprintf("%s/%v/", deed, subject), To: &to, Data: data, Value: value}
+}
+
+func urgent(tx chain.Tx) chain.Tx {
+	tx.Urgent = true
+	return tx
+}
+
+// Register announces a host, with the proof that it holds its libp2p key.
+func (d Deployment) Register(host common.Address, key ed25519.PrivateKey, multiaddrs []string) chain.Tx {
+	data := registry.PackRegister([32]byte(key[ed25519.SeedSize:]), ed25519.Sign(key, d.keyProofMessage(host)), multiaddrs)
+	return newTx(d.Registry, "register", "host", data, nil)
+}
+
+// OpenAuction opens an auction, with the deposits of all its contracts.
+func (d Deployment) OpenAuction(r market.Request, terms market.Terms) chain.Tx {
+	request := bindings.AuctionHouseRequest{
+		Hosts: r.Hosts, Size: r.Size, Duration: r.Duration, Deadline: bigOf(r.Deadline), MaxStoragePrice: r.MaxStoragePrice,
+		MinCompleted: r.MinCompleted, MaxFailures: r.MaxFailures, Deposit: r.Deposit, Bond: r.Bond,
+	}
+	value := new(big.Int).Mul(r.Deposit, big.NewInt(int64(r.Hosts)))
+	return newTx(d.Market, "open", "auction", house.PackOpen(request, bindings.Terms(terms)), value)
+}
+
+// Bid bids with the auction's bond, or with a nil bond lowers a bid.
+func (d Deployment) Bid(id market.AuctionID, price, bond *big.Int) chain.Tx {
+	return newTx(d.Market, "bid", id, house.PackBid(uint64(id), price), bond)
+}
+
+// Finalize awards an auction to its lowest bidders.
+func (d Deployment) Finalize(id market.AuctionID) chain.Tx {
+	return newTx(d.Market, "finalize", id, house.PackFinalize(uint64(id)), nil)
+}
+
+// FinalizeAmong awards an auction to the lowest of the accepted bidders.
+func (d Deployment) FinalizeAmong(id market.AuctionID, accepted []common.Address) chain.Tx {
+	return newTx(d.Market, "finalize", id, house.PackFinalizeAmong(uint64(id), accepted), nil)
+}
+
+// Activate locks a winner's collateral. What value lacks comes from its credit.
+func (d Deployment) Activate(id market.ContractID, value *big.Int) chain.Tx {
+	return newTx(d.Contracts, "activate", id, contracts.PackActivate(uint64(id)), value)
+}
+
+// Cancel ends an Inactive contract.
+func (d Deployment) Cancel(id market.ContractID) chain.Tx {
+	return newTx(d.Contracts, "cancel", id, contracts.PackCancel(uint64(id)), nil)
+}
+
+// Form makes a contract directly. The host sends it, with value toward its collateral.
+func (d Deployment) Form(f market.Formation, renter market.Signature, value *big.Int) chain.Tx {
+	return newTx(d.Contracts, "form", d.Domain().FormationDigest(f), contracts.PackForm(formationOf(f), renter[:], nil), value)
+}
+
+// Renew continues last in next. The host sends it, with value toward its collateral.
+func (d Deployment) Renew(next market.Formation, last market.Revision, signer, renter market.Signature, value *big.Int) chain.Tx {
+	data := contracts.PackRenew(formationOf(next), revisionOf(last), signer[:], renter[:], nil)
+	return newTx(d.Contracts, "renew", last.Contract, data, value)
+}
+
+// PostRevision puts a revision on chain, which also rebuts a challenge of other data.
+func (d Deployment) PostRevision(r market.SignedRevision) chain.Tx {
+	return urgent(newTx(d.Contracts, "post", r.Contract, contracts.PackPostRevision(signedOf(r)), nil))
+}
+
+// Challenge makes a host prove r. What value has beyond the fee is credited.
+func (d Deployment) Challenge(r market.SignedRevision, value *big.Int) chain.Tx {
+	return newTx(d.Contracts, "challenge", r.Contract, contracts.PackChallenge(signedOf(r)), value)
+}
+
+// DrawFinal fixes the last revision and draws the final proof.
+func (d Deployment) DrawFinal(r market.SignedRevision) chain.Tx {
+	return urgent(newTx(d.Contracts, "draw", r.Contract, contracts.PackDrawFinal(signedOf(r)), nil))
+}
+
+// Redraw replaces a draw that has aged out.
+func (d Deployment) Redraw(id market.ContractID) chain.Tx {
+	return urgent(newTx(d.Contracts, "redraw", id, contracts.PackRedraw(uint64(id)), nil))
+}
+
+// Prove answers a draw. Check the proof with Ledger.CheckProof first: a wrong one convicts its sender.
+func (d Deployment) Prove(id market.ContractID, seed common.Hash, proof []byte) chain.Tx {
+	return urgent(newTx(d.Contracts, "prove", id, contracts.PackProve(uint64(id), seed, proof), nil))
+}
+
+// Expire ends a contract whose host let a window pass.
+func (d Deployment) Expire(id market.ContractID) chain.Tx {
+	return newTx(d.Contracts, "expire", id, contracts.PackExpire(uint64(id)), nil)
+}
+
+// Rate rates the host of an ended contract.
+func (d Deployment) Rate(id market.ContractID, stars uint8) chain.Tx {
+	return newTx(d.Contracts, "rate", id, contracts.PackRate(uint64(id), stars), nil)
+}
+
+// Deposit adds to an account's credit.
+func (d Deployment) Deposit(account common.Address, amount *big.Int) chain.Tx {
+	return newTx(d.Contracts, "deposit", "credit", contracts.PackDeposit(account), amount)
+}
+
+// Withdraw sends the sender's credit to an address.
+func (d Deployment) Withdraw(to common.Address, amount *big.Int) chain.Tx {
+	return newTx(d.Contracts, "withdraw", "credit", contracts.PackWithdraw(to, amount), nil)
+}
+
+func bigOf(n uint64) *big.Int { return new(big.Int).SetUint64(n) }
+
+func formationOf(f market.Formation) bindings.Formation {
+	return bindings.Formation{
+		Terms: bindings.Terms(f.Terms), Host: f.Host, Size: f.Size, End: bigOf(f.End),
+		StoragePrice: f.StoragePrice, Deposit: f.Deposit, Expiry: bigOf(f.Expiry),
+	}
+}
+
+func revisionOf(r market.Revision) bindings.Revision {
+	return bindings.Revision{
+		ContractId: uint64(r.Contract), Number: r.Number, Root: r.Root, Sectors: r.Sectors, Capacity: r.Capacity,
+		StoragePaid: r.StoragePaid, BandwidthPaid: r.BandwidthPaid, CollateralAtRisk: r.CollateralAtRisk,
+	}
+}
+
+func signedOf(r market.SignedRevision) bindings.SignedRevision {
+	return bindings.SignedRevision{Revision: revisionOf(r.Revision), RenterSignature: r.RenterSignature[:], HostSignature: r.HostSignature[:]}
+}

@@ -1,0 +1,27 @@
+// Package role holds what the node hands to whichever role it runs.
+package role
+
+import (
+	"log/slog"
+
+	p2p "github.com/libp2p/go-libp2p/core/host"
+
+	"github.com/usnode/usnode/internal/alerts"
+	"github.com/usnode/usnode/internal/chain"
+	"github.com/usnode/usnode/internal/config"
+	"github.com/usnode/usnode/internal/keys"
+	"github.com/usnode/usnode/internal/ledger"
+)
+
+// Env is a node's shared services. The node runs and closes them; a role only uses them.
+type Env struct {
+	Dir    string
+	Config config.Config
+	Keys   *keys.Keys
+	Chain  *chain.Client
+	Sender *chain.Sender
+	Ledger *ledger.Ledger
+	P2P    p2p.Host
+	Alerts *alerts.Board
+	Log    *slog.Logger
+}

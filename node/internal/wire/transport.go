@@ -1,0 +1,103 @@
+package wire
+
+import (
+	"crypto/ed25519"
+	"fmt"
+
+	"github.com/libp2p/go-libp2p"
+	"github.com/libp2p/go-libp2p/core/control"
+	"github.com/libp2p/go-libp2p/core/crypto"
+	"github.com/libp2p/go-libp2p/core/host"
+	"github.com/libp2p/go-libp2p/core/network"
+	"github.com/libp2p/go-libp2p/core/peer"
+	rcmgr "github.com/libp2p/go-libp2p/p2p/host/resource-manager"
+	"github.com/libp2p/go-libp2p/p2p/muxer/yamux"
+	"github.com/libp2p/go-libp2p/p2p/security/noise"
+	libp2ptls "github.com/libp2p/go-libp2p/p2p/security/tls"
+	"github.com/libp2p/go-libp2p/p2p/transport/tcp"
+	"github.com/multiformats/go-multiaddr"
+	manet "github.com/multiformats/go-multiaddr/net"
+)
+
+// What strangers can hold of a node. Memory is that of stream windows.
+const (
+	maxConnections        = 512
+	maxStreams            = 2048
+	maxMemory             = 128 << 20
+	maxPeerConnections    = 4
+	maxPeerInboundStreams = 32
+	maxPeerMemory         = 40 << 20
+)
+
+// NewPeer starts a libp2p peer with no discovery, relay or port mapping. With no listen
+// addresses it only dials. It speaks TCP with TLS first, which is the fastest transport.
+func NewPeer(key ed25519.PrivateKey, listen []string, allowPrivate bool) (host.Host, error) {
+	identity, err := crypto.UnmarshalEd25519PrivateKey(key)
+	if err != nil {
+		return nil, err
+	}
+	limits := rcmgr.PartialLimitConfig{
+		System:      rcmgr.ResourceLimits{Conns: 2 * maxConnections, ConnsInbound: maxConnections, Streams: maxStreams, Memory: maxMemory},
+		PeerDefault: rcmgr.ResourceLimits{Conns: maxPeerConnections, StreamsInbound: maxPeerInboundStreams, Memory: maxPeerMemory},
+	}.Build(rcmgr.DefaultLimits.Scale(1<<30, 2*maxConnections))
+	resources, err := rcmgr.NewResourceManager(rcmgr.NewFixedLimiter(limits), rcmgr.WithMetricsDisabled())
+	if err != nil {
+		return nil, err
+	}
+	muxer := *yamux.DefaultTransport
+	muxer.ConnectionWriteTimeout = StallTimeout
+	listening := libp2p.NoListenAddrs
+	if len(listen) > 0 {
+		listening = libp2p.ListenAddrStrings(listen...)
+	}
+	return libp2p.New(
+		libp2p.Identity(identity),
+		listening,
+		// Without this, a second daemon could bind the same port unnoticed.
+		libp2p.Transport(tcp.NewTCPTransport, tcp.DisableReuseport()),
+		libp2p.Security(libp2ptls.ID, libp2ptls.New),
+		libp2p.Security(noise.ID, noise.New),
+		libp2p.Muxer(yamux.ID, &muxer),
+		libp2p.ResourceManager(resources),
+		libp2p.ConnectionGater(dialGate{allowPrivate}),
+		libp2p.DisableRelay(),
+		libp2p.DisableMetrics(),
+		libp2p.Ping(false),
+		libp2p.UserAgent("usnode"),
+	)
+}
+
+// AddrInfo turns a registry entry into what libp2p dials. It skips addresses that do not parse.
+func AddrInfo(key [32]byte, multiaddrs []string) (info peer.AddrInfo, err error) {
+	public, err := crypto.UnmarshalEd25519PublicKey(key[:])
+	if err != nil {
+		return info, err
+	}
+	if info.ID, err = peer.IDFromPublicKey(public); err != nil {
+		return info, err
+	}
+	for _, text := range multiaddrs {
+		if address, err := multiaddr.NewMultiaddr(text); err == nil {
+			info.Addrs = append(info.Addrs, address)
+		}
+	}
+	if len(info.Addrs) == 0 {
+		return info, fmt.Errorf("none of the host's %d addresses is a multiaddress", len(multiaddrs))
+	}
+	return info, nil
+}
+
+// dialGate keeps addresses read from the chain from reaching into the node's own
+// network. It sees them after name resolution.
+type dialGate struct{ allowPrivate bool }
+
+func (g dialGate) InterceptAddrDial(_ peer.ID, address multiaddr.Multiaddr) bool {
+	return g.allowPrivate || manet.IsPublicAddr(address)
+}
+
+func (dialGate) InterceptPeerDial(peer.ID) bool              { return true }
+func (dialGate) InterceptAccept(network.ConnMultiaddrs) bool { return true }
+func (dialGate) InterceptSecured(network.Direction, peer.ID, network.ConnMultiaddrs) bool {
+	return true
+}
+func (dialGate) InterceptUpgraded(network.Conn) (bool, control.DisconnectReason) { return true, 0 }
