@@ -9,7 +9,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"math/rand/v2"
 	"slices"
 	"sync"
 	"time"
@@ -28,8 +27,6 @@ var (
 
 const (
 	probeTimeout = 5 * time.Second
-	firstBackoff = 50 * time.Millisecond
-	maxBackoff   = 2 * time.Second
 	maxBatch     = 50
 )
 
@@ -65,6 +62,7 @@ type Client struct {
 	down         bool
 	lastError    string
 	highest      uint64
+	highestAt    time.Time // when an endpoint last showed that height
 	advancedAt   time.Time // when any endpoint last showed progress
 	stalled      bool
 	closed       bool
@@ -261,7 +259,10 @@ func (c *Client) sawHead(e *endpoint, head Block) {
 	now := time.Now()
 	moved := head.Hash != e.head
 	if c.advancedAt.IsZero() || head.Number > c.highest || moved && e.head != (common.Hash{}) {
-		c.highest, c.advancedAt = max(c.highest, head.Number), now
+		c.advancedAt = now
+	}
+	if head.Number >= c.highest {
+		c.highest, c.highestAt = head.Number, now
 	}
 	c.stalled = now.Sub(c.advancedAt) > c.cfg.StallAfter
 	if moved {
@@ -271,43 +272,12 @@ func (c *Client) sawHead(e *endpoint, head Block) {
 	}
 }
 
-func backoff(failures int) time.Duration {
-	d := min(firstBackoff<<min(failures, 10), maxBackoff)
-	return d/2 + rand.N(d/2)
-}
-
-func sleep(ctx context.Context, d time.Duration) error {
-	if d > 0 {
-		select {
-		case <-time.After(d):
-		case <-ctx.Done():
-		}
+// knownHeight is a height that the chain has reached. It lapses, in case an endpoint made it up.
+func (c *Client) knownHeight() uint64 {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if time.Since(c.highestAt) > c.cfg.StallAfter {
+		return 0
 	}
-	return ctx.Err()
+	return c.highest
 }
-
-func positiveOr[T ~int | ~int64](v, fallback T) T {
-	if v > 0 {
-		return v
-	}
-	return fallback
-}
-
-// A lock is a mutex whose waiters can be cancelled.
-type lock chan struct{}
-
-func newLock() lock { return make(lock, 1) }
-
-func (l lock) acquire(ctx context.Context) error {
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	select {
-	case l <- struct{}{}:
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-}
-
-func (l lock) release() { <-l }

@@ -53,18 +53,29 @@ func stepBelow(limit *big.Int) *big.Int {
 	return bigMax(v, new(big.Int))
 }
 
+// firstOffer returns a new transaction's price, and the least fee cap that is worth sending.
+// The price leaves room for a replacement, unless it then could not be mined.
+func firstOffer(baseFee, tip, limit *big.Int, urgent bool) (offer price, least *big.Int) {
+	least = bigMin(new(big.Int).Add(stepUp(baseFee), tip), limit)
+	offer = marketPrice(baseFee, tip).atMost(bigMax(stepBelow(limit), least))
+	return offer.allInIfLast(limit, urgent), least
+}
+
+// allInIfLast has an urgent offer that no replacement could follow give all that it may.
+func (p price) allInIfLast(limit *big.Int, urgent bool) price {
+	if urgent && stepUp(p.feeCap).Cmp(limit) > 0 {
+		return price{limit, limit}
+	}
+	return p
+}
+
 // replacement returns the price nearest to want that can replace old, or false if limit allows none.
-func replacement(old, want price, limit *big.Int) (price, bool) {
+func replacement(old, want price, limit *big.Int, urgent bool) (price, bool) {
 	least := price{stepUp(old.tip), stepUp(old.feeCap)}
 	if least.feeCap.Cmp(limit) > 0 {
 		return price{}, false
 	}
-	p := want.atLeast(least).atMost(limit)
-	if stepUp(p.feeCap).Cmp(limit) > 0 {
-		// No replacement can follow this one, so it offers all that it may.
-		p = price{limit, limit}
-	}
-	return p, true
+	return want.atLeast(least).atMost(limit).allInIfLast(limit, urgent), true
 }
 
 func bigMax(a, b *big.Int) *big.Int {

@@ -24,6 +24,8 @@ type flight struct {
 
 	// The rest is not saved.
 	outcome    *outcome
+	loaded     bool      // from disk, which may be an old copy that lacks the attempt that was mined
+	landing    uint64    // its place among the Sender's landings
 	resumed    bool      // by a restart or a reorg, so its first caller may be gone
 	heldUntil  time.Time // until when a resumed flight's receipt answers a repeated Send
 	sent       bool      // an endpoint has answered for the latest attempt
@@ -65,6 +67,11 @@ func (f *flight) attemptWith(hash common.Hash) (attempt, bool) {
 		return attempt{}, false
 	}
 	return f.attempts[i], true
+}
+
+// answers reports whether a Send with the flight's Key is owed its outcome, not a new transaction.
+func (f *flight) answers(tx sending) bool {
+	return f.mined == nil || f.landing > tx.since || time.Now().Before(f.heldUntil) && f.carries(tx.Tx)
 }
 
 // carries reports whether the flight was begun for the same call as tx.

@@ -100,19 +100,25 @@ func inconsistent(err error) bool {
 }
 
 func (f *Follower) catchUp(ctx context.Context) error {
+	known := f.client.knownHeight()
 	head, err := f.client.Head(ctx)
 	if err != nil {
 		return err
 	}
-	for {
+	for done := false; !done; {
 		checkpoints, err := f.sink.Checkpoints(ctx)
 		if err != nil {
 			return fmt.Errorf("read the saved cursor: %w", err)
 		}
-		if done, err := f.step(ctx, checkpoints, head); done || err != nil {
+		if done, err = f.step(ctx, checkpoints, head); err != nil {
 			return err
 		}
 	}
+	// A caller that has just had a receipt relies on Sync to reach its block.
+	if head.Number < known {
+		return fmt.Errorf("%w: it is at block %d of %d", errLagging, head.Number, known)
+	}
+	return nil
 }
 
 // step applies one batch, or undoes one fork.

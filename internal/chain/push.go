@@ -18,7 +18,10 @@ const (
 	maxFillers      = 16 // in one pass
 )
 
-var errSwallowed = errors.New("it accepts transactions and then does not have them")
+var (
+	errSwallowed = errors.New("it accepts transactions and then does not have them")
+	errNotMined  = errors.New("an urgent transaction sent through it is not being mined")
+)
 
 // push does what it takes to get the waiting flights mined.
 func (s *Sender) push(ctx context.Context, acct account) error {
@@ -86,6 +89,9 @@ func (s *Sender) review(ctx context.Context, f *flight, ahead []*flight, floor *
 			return err
 		}
 		want = want.atLeast(marketPrice(acct.head.BaseFee, new(big.Int).Lsh(old.tip, 1)))
+		if f.urgent && len(f.attempts) > 1 {
+			s.client.distrust(errNotMined) // it may be cut off from the block builders
+		}
 	}
 
 	spare := new(big.Int).Sub(acct.balance, tx.Value())
@@ -96,7 +102,7 @@ func (s *Sender) review(ctx context.Context, f *flight, ahead []*flight, floor *
 		}
 	}
 	limit, affordable := s.feeLimit(urgent), perGas(spare, tx.Gas())
-	offer, ok := replacement(old, want, bigMin(limit, affordable))
+	offer, ok := replacement(old, want, bigMin(limit, affordable), urgent)
 	switch {
 	case ok:
 		f.stuck = ""
@@ -191,7 +197,7 @@ func (s *Sender) fundUrgent(ctx context.Context, line []*flight, acct account) e
 
 // withdraw offers an empty transaction for the flight's nonce. The original may still win.
 func (s *Sender) withdraw(ctx context.Context, f *flight, want price, acct account) error {
-	offer, ok := replacement(priceOf(f.latest().Transaction), want, s.cfg.MaxFee)
+	offer, ok := replacement(priceOf(f.latest().Transaction), want, s.cfg.MaxFee, true)
 	if !ok {
 		offer = price{s.cfg.MaxFee, s.cfg.MaxFee} // enough once the pool has dropped the original
 	}

@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"github.com/ethereum/go-ethereum/common/hexutil"
-	"github.com/ethereum/go-ethereum/core/types"
 )
 
 const (
@@ -37,9 +36,10 @@ func (s *Sender) Send(ctx context.Context, tx Tx) (*Receipt, error) {
 	}
 	ctx, cancel := s.whileOpen(ctx)
 	defer cancel()
-	receipt, err := s.sendOnce(ctx, tx)
+	call := sending{tx, s.landings.Load()}
+	receipt, err := s.sendOnce(ctx, call)
 	for try := 0; try < maxResends && errors.Is(err, errNeverMined); try++ {
-		receipt, err = s.sendOnce(ctx, tx)
+		receipt, err = s.sendOnce(ctx, call)
 	}
 	if errors.Is(err, context.Canceled) && s.life.Err() != nil {
 		err = ErrClosed
@@ -47,7 +47,7 @@ func (s *Sender) Send(ctx context.Context, tx Tx) (*Receipt, error) {
 	return receipt, err
 }
 
-func (s *Sender) sendOnce(ctx context.Context, tx Tx) (*Receipt, error) {
+func (s *Sender) sendOnce(ctx context.Context, tx sending) (*Receipt, error) {
 	out, err := s.begin(ctx, tx)
 	if err != nil {
 		return nil, err
@@ -62,14 +62,14 @@ func (s *Sender) sendOnce(ctx context.Context, tx Tx) (*Receipt, error) {
 }
 
 // begin joins the flight of tx's Key, or starts one.
-func (s *Sender) begin(ctx context.Context, tx Tx) (out *outcome, err error) {
+func (s *Sender) begin(ctx context.Context, tx sending) (out *outcome, err error) {
 	if tx.Key != "" {
 		release, err := s.reserve(ctx, tx.Key)
 		if err != nil {
 			return nil, err
 		}
 		defer release()
-		err = s.inTurn(ctx, tx, func(ctx context.Context) (err error) {
+		err = s.inTurn(ctx, tx.Urgent, func(ctx context.Context) (err error) {
 			out, err = s.join(ctx, tx)
 			return err
 		})
@@ -77,14 +77,14 @@ func (s *Sender) begin(ctx context.Context, tx Tx) (out *outcome, err error) {
 			return out, err
 		}
 	}
-	gas, err := s.estimate(ctx, tx)
+	gas, err := s.estimate(ctx, tx.Tx)
 	if err != nil {
 		return nil, err
 	}
-	err = s.inTurn(ctx, tx, func(ctx context.Context) (err error) {
+	err = s.inTurn(ctx, tx.Urgent, func(ctx context.Context) (err error) {
 		// A reorg may have revived the Key's last flight during the estimate.
 		if out, err = s.join(ctx, tx); out == nil && err == nil {
-			out, err = s.launch(ctx, tx, gas)
+			out, err = s.launch(ctx, tx.Tx, gas)
 		}
 		return err
 	})
@@ -117,8 +117,8 @@ func (s *Sender) reserve(ctx context.Context, key string) (release func(), err e
 	}
 }
 
-func (s *Sender) inTurn(ctx context.Context, tx Tx, fn func(context.Context) error) error {
-	if !tx.Urgent {
+func (s *Sender) inTurn(ctx context.Context, urgent bool, fn func(context.Context) error) error {
+	if !urgent {
 		if err := s.queue.acquire(ctx); err != nil {
 			return err
 		}
@@ -128,7 +128,7 @@ func (s *Sender) inTurn(ctx context.Context, tx Tx, fn func(context.Context) err
 }
 
 // join returns the outcome that a Send of tx must wait for, or nil if its Key is free.
-func (s *Sender) join(ctx context.Context, tx Tx) (*outcome, error) {
+func (s *Sender) join(ctx context.Context, tx sending) (*outcome, error) {
 	var same []*flight
 	for _, f := range s.flights {
 		if tx.Key != "" && f.key == tx.Key {
@@ -145,7 +145,7 @@ func (s *Sender) join(ctx context.Context, tx Tx) (*outcome, error) {
 		}
 	}
 	for _, f := range slices.Backward(same) {
-		if f.mined != nil && (time.Now().After(f.heldUntil) || !f.carries(tx)) {
+		if !f.answers(tx) {
 			continue
 		}
 		f.resumed, f.heldUntil = false, time.Time{}
@@ -167,135 +167,4 @@ func (s *Sender) estimate(ctx context.Context, tx Tx) (uint64, error) {
 		return 0, fmt.Errorf("the transaction needs %d gas, above the limit of %d", gas, maxTxGas)
 	}
 	return padGas(uint64(gas)), nil
-}
-
-// launch gives tx the next nonce, saves it and sends it.
-func (s *Sender) launch(ctx context.Context, tx Tx, gas uint64) (*outcome, error) {
-	head, err := s.client.Head(ctx)
-	if err != nil {
-		return nil, err
-	}
-	acct, err := s.readAccount(ctx, head)
-	if err != nil {
-		return nil, err
-	}
-	f := &flight{key: tx.Key, urgent: tx.Urgent, nonce: max(acct.nonce, acct.poolNonce), signedAt: head.Number, outcome: newOutcome()}
-	free := new(big.Int).Set(acct.balance)
-	for _, other := range s.flights {
-		f.nonce = max(f.nonce, other.nonce+1)
-		// An urgent transaction may take the money of ordinary ones: they are withdrawn.
-		if other.nonce >= acct.nonce && (other.urgent || !tx.Urgent) {
-			free.Sub(free, other.latest().Cost())
-		}
-	}
-
-	// The first offer leaves room for a replacement, unless it then could not be mined.
-	limit := s.feeLimit(tx.Urgent)
-	least := bigMin(new(big.Int).Add(stepUp(head.BaseFee), acct.tip), limit)
-	affordable := perGas(new(big.Int).Sub(free, tx.Value), gas)
-	if affordable.Cmp(least) < 0 || free.Cmp(tx.Value) < 0 {
-		need := new(big.Int).Mul(least, new(big.Int).SetUint64(gas))
-		return nil, fmt.Errorf("%w: %v has %v wei free and needs %v", ErrInsufficientFunds, s.address, bigMax(free, new(big.Int)), need.Add(need, tx.Value))
-	}
-	offer := marketPrice(head.BaseFee, acct.tip).atMost(bigMax(stepBelow(limit), least)).atMost(affordable)
-	if err := s.sign(ctx, f, types.DynamicFeeTx{To: tx.To, Data: tx.Data, Value: tx.Value, Gas: gas}, offer, head, false); err != nil {
-		return nil, err
-	}
-	s.flights = append(s.flights, f)
-	// It is saved, so from here on trouble is Run's to retry, not the caller's.
-	if err := s.broadcastPending(ctx, acct); err != nil {
-		s.cfg.Log.Debug("transaction saved but not yet sent", "key", f.key, "err", err)
-	}
-	return f.outcome, nil
-}
-
-// feeLimit keeps the last step below MaxFee for urgent work, so that an
-// ordinary transaction can always be replaced for its sake.
-func (s *Sender) feeLimit(urgent bool) *big.Int {
-	if urgent {
-		return s.cfg.MaxFee
-	}
-	return stepBelow(s.cfg.MaxFee)
-}
-
-func perGas(wei *big.Int, gas uint64) *big.Int {
-	return new(big.Int).Div(wei, new(big.Int).SetUint64(gas))
-}
-
-// sign makes and saves the flight's next attempt.
-func (s *Sender) sign(ctx context.Context, f *flight, body types.DynamicFeeTx, offer price, head Block, filler bool) error {
-	body.ChainID = new(big.Int).SetUint64(s.client.ChainID())
-	body.Nonce, body.GasTipCap, body.GasFeeCap = f.nonce, offer.tip, offer.feeCap
-	signed, err := types.SignNewTx(s.key, types.NewLondonSigner(body.ChainID), &body)
-	if err != nil {
-		return err
-	}
-	if err := s.store.addAttempt(ctx, f, attempt{signed, filler}); err != nil {
-		return err
-	}
-	f.sent, f.refusal, f.refusals = false, nil, 0
-	f.pricedAt, f.reviewedAt = head.Number, time.Now()
-	s.cfg.Log.Debug("signed transaction", "key", f.key, "nonce", f.nonce, "hash", signed.Hash(), "tip", offer.tip, "feeCap", offer.feeCap)
-	return nil
-}
-
-// broadcastPending sends what is unsent, by nonce: Hardhat refuses any other order.
-func (s *Sender) broadcastPending(ctx context.Context, acct account) error {
-	for _, f := range s.pending() {
-		if f.sent || f.nonce < acct.nonce {
-			continue
-		}
-		raw, err := f.latest().MarshalBinary()
-		if err != nil {
-			return err
-		}
-		req := newRefusable(new(any), "eth_sendRawTransaction", hexutil.Bytes(raw))
-		if err := s.client.do(ctx, req); err != nil {
-			return err
-		}
-		f.sent = true
-		// Hardhat reports a revert as an error, though it has mined the transaction.
-		if r := req.err; r == nil || r.reverted() || r.duplicate() && !r.underpriced() {
-			f.refusal, f.refusals = nil, 0
-			continue
-		}
-		f.refusal = req.err
-		f.refusals++
-		s.cfg.Log.Debug("transaction refused", "key", f.key, "nonce", f.nonce, "err", req.err)
-	}
-	return nil
-}
-
-// An account is the state that decisions about flights rest on.
-type account struct {
-	head      Block
-	nonce     uint64 // at head
-	balance   *big.Int
-	poolNonce uint64   // counting the endpoint's pool
-	tip       *big.Int // the going rate
-}
-
-func (s *Sender) readAccount(ctx context.Context, head Block) (account, error) {
-	var nonce, poolNonce hexutil.Uint64
-	var balance, tip hexutil.Big
-	at := hexutil.Uint64(head.Number)
-	tipRequest := newRefusable(&tip, "eth_maxPriorityFeePerGas")
-	err := s.client.do(ctx,
-		newRequest(&nonce, "eth_getTransactionCount", s.address, at),
-		newRequest(&balance, "eth_getBalance", s.address, at),
-		newRequest(&poolNonce, "eth_getTransactionCount", s.address, "pending"),
-		tipRequest)
-	if err != nil {
-		return account{}, err
-	}
-	acct := account{head: head, nonce: uint64(nonce), balance: balance.ToInt(), poolNonce: uint64(poolNonce), tip: tip.ToInt()}
-	if tipRequest.err != nil {
-		gasPrice, err := s.client.GasPrice(ctx)
-		if err != nil {
-			return account{}, err
-		}
-		acct.tip = gasPrice.Sub(gasPrice, head.BaseFee)
-	}
-	acct.tip = bigMax(acct.tip, big.NewInt(1))
-	return acct, nil
 }

@@ -10,6 +10,7 @@ import (
 	"math/big"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/ethereum/go-ethereum/common"
@@ -53,6 +54,12 @@ type Tx struct {
 	Urgent bool // never wait behind a stuck ordinary transaction
 }
 
+// A sending is one call of Send.
+type sending struct {
+	Tx
+	since uint64 // the Sender's landings when the call began
+}
+
 // A Receipt describes a mined transaction.
 type Receipt struct {
 	Hash            common.Hash
@@ -82,14 +89,15 @@ type Stuck struct {
 
 // A Sender is the one owner of an account's nonce. It is safe for concurrent use.
 type Sender struct {
-	client  *Client
-	key     *ecdsa.PrivateKey
-	address common.Address
-	cfg     SenderConfig
-	store   *txStore
-	life    context.Context // ends on Close
-	end     context.CancelFunc
-	wake    chan struct{}
+	client   *Client
+	key      *ecdsa.PrivateKey
+	address  common.Address
+	cfg      SenderConfig
+	store    *txStore
+	life     context.Context // ends on Close
+	end      context.CancelFunc
+	wake     chan struct{}
+	landings atomic.Uint64 // counts receipts, to order them against calls of Send
 
 	queue    lock // taken by ordinary sends before work, so that urgent ones overtake them
 	work     lock // held to read or change flights, across requests

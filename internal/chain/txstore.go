@@ -80,7 +80,7 @@ func (st *txStore) load() ([]*flight, error) {
 }
 
 func scanFlight(rows *sql.Rows) (*flight, error) {
-	f := &flight{outcome: newOutcome()}
+	f := &flight{outcome: newOutcome(), loaded: true}
 	var fee string
 	var number, blockTime sql.Null[uint64]
 	var hash []byte

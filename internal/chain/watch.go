@@ -188,7 +188,7 @@ func (s *Sender) land(ctx context.Context, f *flight, r *receiptJSON) error {
 	if f.resumed && failure == nil {
 		f.heldUntil = time.Now().Add(holdResumed)
 	}
-	f.stuck = ""
+	f.stuck, f.landing = "", s.landings.Add(1)
 	s.finish(f, receipt, failure)
 	return nil
 }
@@ -221,6 +221,9 @@ func (s *Sender) concede(ctx context.Context, f *flight, head Block) error {
 	}
 	first := f.signedAt - min(f.signedAt, searchMargin)
 	failure := errNeverMined
+	if f.loaded {
+		failure = ErrReplaced
+	}
 	if head.Number >= first+maxSearch {
 		first, failure = head.Number-maxSearch+1, ErrReplaced
 	}

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 
+	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
 	"github.com/ethereum/go-ethereum/crypto"
 )
@@ -47,7 +48,11 @@ func (p *Proxy) answer(ctx context.Context, c call, f fate) (json.RawMessage, er
 	switch c.Method {
 	case "eth_sendRawTransaction":
 		text, _ := c.param(0).(string)
-		if raw, err := hexutil.Decode(text); err == nil && f.SwallowTransactions {
+		raw := common.FromHex(text)
+		if f.MaxTxBytes > 0 && len(raw) > f.MaxTxBytes {
+			return c.refuse(-32000, "oversized data"), nil
+		}
+		if f.SwallowTransactions {
 			return c.reply("result", crypto.Keccak256Hash(raw)), nil
 		}
 	case "eth_getTransactionReceipt":

@@ -22,6 +22,7 @@ type Faults struct {
 	RateLimit           float64       // chance of a 429
 	Delay               time.Duration // before each request is passed on
 	MaxLogRange         uint64        // the widest eth_getLogs range in blocks; 0 for any
+	MaxTxBytes          int           // refuse a larger raw transaction; 0 for any
 	FreezeHead          bool          // show no block after the head at the time of Set
 	SwallowTransactions bool          // acknowledge raw transactions and discard them
 	HideReceipts        bool          // answer every receipt look-up with null
