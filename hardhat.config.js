@@ -1,8 +1,12 @@
 // @ts-check
 require("@nomicfoundation/hardhat-ethers");
 require("@nomicfoundation/hardhat-chai-matchers");
+const path = require("node:path");
 const { subtask } = require("hardhat/config");
-const { TASK_COMPILE_SOLIDITY_GET_SOLC_BUILD } = require("hardhat/builtin-tasks/task-names");
+const {
+  TASK_COMPILE_SOLIDITY_GET_SOLC_BUILD,
+  TASK_COMPILE_SOLIDITY_GET_SOURCE_PATHS,
+} = require("hardhat/builtin-tasks/task-names");
 
 const version = "0.8.37";
 
@@ -13,6 +17,12 @@ subtask(TASK_COMPILE_SOLIDITY_GET_SOLC_BUILD, async () => ({
   version,
   longVersion: version,
 }));
+
+// The tests' own contracts live with the tests.
+subtask(TASK_COMPILE_SOLIDITY_GET_SOURCE_PATHS, async (args, { config }, runSuper) => [
+  ...(await runSuper(args)),
+  ...(await runSuper({ sourcePath: path.join(config.paths.tests, "helpers") })),
+]);
 
 /** @type {import("hardhat/config").HardhatUserConfig} */
 module.exports = {
@@ -27,5 +37,8 @@ module.exports = {
       metadata: { bytecodeHash: "none" },
     },
   },
+  // A fixed gas limit spares every test transaction an estimate.
+  networks: { hardhat: { hardfork: "osaka", gas: 2 ** 24 } },
+  mocha: { timeout: 600_000 },
   paths: { tests: "test/contracts", cache: "build/cache", artifacts: "build/artifacts" },
 };

@@ -83,14 +83,30 @@ contract AuctionHouse {
     mapping(uint64 id => mapping(address host => Place)) private _places;
 
     /// @notice An auction is open for bids.
+    /// @param id The auction.
+    /// @param renter The renter.
+    /// @param request What is put up for auction.
+    /// @param terms What the renter asks of every host alike.
     event AuctionOpened(uint64 indexed id, address indexed renter, Request request, Terms terms);
     /// @notice A host bid, or lowered its bid.
+    /// @param id The auction.
+    /// @param host The host.
+    /// @param price In wei per TB-month.
     event BidPlaced(uint64 indexed id, address indexed host, uint80 price);
     /// @notice A better bid pushed this one out of a full book. Its bond is refunded.
+    /// @param id The auction.
+    /// @param host The host.
     event BidEvicted(uint64 indexed id, address indexed host);
     /// @notice A bid won the contract `contractId`.
+    /// @param id The auction.
+    /// @param host The host.
+    /// @param contractId The new Inactive contract.
+    /// @param price In wei per TB-month.
     event BidWon(uint64 indexed id, address indexed host, uint64 contractId, uint80 price);
     /// @notice An auction is over, and `refund` of its deposit went back to the renter.
+    /// @param id The auction.
+    /// @param winners How many contracts were awarded.
+    /// @param refund The deposits of the unfilled slots.
     event AuctionFinalized(uint64 indexed id, uint256 winners, uint256 refund);
 
     /// @notice The three contracts do not name each other.
@@ -122,6 +138,8 @@ contract AuctionHouse {
     /// @notice The list names more hosts than the book can hold.
     error TooManyAccepted();
 
+    /// @notice Checks that the three contracts name each other. It is deployed last.
+    /// @param contracts The market's StorageContracts.
     constructor(StorageContracts contracts) {
         CONTRACTS = contracts;
         REGISTRY = contracts.REGISTRY();
@@ -132,6 +150,9 @@ contract AuctionHouse {
     }
 
     /// @notice Opens an auction. The caller is `terms.renter`, and sends the deposit of every contract.
+    /// @param request What is put up for auction.
+    /// @param terms What the renter asks of every host alike.
+    /// @return id The new auction.
     function open(Request calldata request, Terms calldata terms) external payable returns (uint64 id) {
         if (terms.renter != msg.sender) revert NotAuctionRenter();
         if (request.hosts == 0 || request.hosts > MAX_HOSTS) revert BadHostCount();
@@ -156,6 +177,8 @@ contract AuctionHouse {
 
     /// @notice Bids a storage price, with the bond; or lowers the caller's bid, with no coins.
     /// A lowered bid counts as placed now.
+    /// @param id The auction.
+    /// @param price In wei per TB-month.
     function bid(uint64 id, uint80 price) external payable {
         Auction storage auction = _open(id);
         if (block.timestamp > auction.request.deadline) revert BiddingClosed(id);
@@ -177,6 +200,7 @@ contract AuctionHouse {
 
     /// @notice Awards the contracts to the lowest bidders, and refunds the rest. Open to the renter at
     /// any time, and to anyone once the grace period after the deadline has passed.
+    /// @param id The auction.
     function finalize(uint64 id) external {
         Auction storage auction = _open(id);
         if (msg.sender != auction.renter && block.timestamp <= auction.request.deadline + FINALIZE_GRACE) {
@@ -188,6 +212,8 @@ contract AuctionHouse {
     /// @notice Like `finalize`, but the renter passes over every bidder that is not in `accepted`.
     /// Naming those it accepts keeps out a bid that lands after it has looked. An empty list calls
     /// the auction off.
+    /// @param id The auction.
+    /// @param accepted The bidders that may win, in any order.
     function finalizeAmong(uint64 id, address[] calldata accepted) external {
         Auction storage auction = _open(id);
         if (msg.sender != auction.renter) revert NotAuctionRenter();
@@ -201,6 +227,10 @@ contract AuctionHouse {
     }
 
     /// @notice An auction, its terms and its book, which is in no order. An unknown id has no renter.
+    /// @param id The auction.
+    /// @return auction The request and its progress.
+    /// @return terms The terms of its contracts.
+    /// @return bids The standing bids.
     function getAuction(uint64 id) external view returns (Auction memory auction, Terms memory terms, Bid[] memory bids) {
         auction = _auctions[id];
         terms = CONTRACTS.getTerms(auction.termsId);
@@ -212,6 +242,8 @@ contract AuctionHouse {
     }
 
     /// @notice How many bids an auction for `hosts` hosts holds.
+    /// @param hosts How many contracts the auction awards.
+    /// @return The number of bids.
     function bookSize(uint256 hosts) public pure returns (uint256) {
         return Math.max(MIN_BOOK, 2 * hosts);
     }

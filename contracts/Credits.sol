@@ -12,10 +12,17 @@ abstract contract Credits {
     uint256 public totalBurned;
 
     /// @notice `account` gained credit.
+    /// @param account Whose credit it is.
+    /// @param amount In wei.
     event Credited(address indexed account, uint256 amount);
     /// @notice `account` paid a deposit, collateral or fee out of its credit.
+    /// @param account Whose credit it is.
+    /// @param amount In wei.
     event Debited(address indexed account, uint256 amount);
     /// @notice `account` sent credit to `to`.
+    /// @param account Whose credit it is.
+    /// @param to Who receives the coins.
+    /// @param amount In wei.
     event Withdrawn(address indexed account, address to, uint256 amount);
 
     /// @notice The coins sent and the account's credit together fall short.
@@ -26,12 +33,15 @@ abstract contract Credits {
     error ZeroAddress();
 
     /// @notice Adds the coins sent to the credit of `account`.
+    /// @param account Whose credit it is.
     function deposit(address account) external payable {
         if (account == address(0)) revert ZeroAddress();
         _credit(account, msg.value);
     }
 
     /// @notice Sends `amount` of the caller's credit to `to`.
+    /// @param to Who receives the coins.
+    /// @param amount In wei.
     function withdraw(address payable to, uint256 amount) external {
         if (to == address(0)) revert ZeroAddress();
         _debit(msg.sender, amount);

@@ -23,12 +23,28 @@ abstract contract Draws is Records {
     uint32 internal immutable CHALLENGE_COOLDOWN;
 
     /// @notice A challenge was opened against revision `number`.
+    /// @param id The contract.
+    /// @param challenger The renter or its auditor.
+    /// @param number The revision's number.
+    /// @param fee In wei.
+    /// @param deadline The last moment to answer.
     event Challenged(uint64 indexed id, address indexed challenger, uint64 number, uint256 fee, uint40 deadline);
     /// @notice The hash of this block draws `leaves` leaves, to be proved by `deadline`.
+    /// @param id The contract.
+    /// @param draw Counts the contract's draws.
+    /// @param leaves How many leaves are drawn.
+    /// @param deadline The last moment to answer.
+    /// @param isFinal Whether it is for the final proof.
     event Drawn(uint64 indexed id, uint32 draw, uint256 leaves, uint40 deadline, bool isFinal);
     /// @notice The host proved a draw, and earned `fee` (none for the final proof).
+    /// @param id The contract.
+    /// @param draw Counts the contract's draws.
+    /// @param fee In wei.
     event Proved(uint64 indexed id, uint32 draw, uint256 fee);
     /// @notice Revision `number` has another root than the challenged one. The host earned `fee`.
+    /// @param id The contract.
+    /// @param number The revision's number.
+    /// @param fee In wei.
     event ChallengeRebutted(uint64 indexed id, uint64 number, uint256 fee);
 
     /// @notice The revision holds no sectors.
@@ -44,6 +60,8 @@ abstract contract Draws is Records {
     /// @notice The host has used all its redraws.
     error NoRedrawsLeft(uint64 id);
 
+    /// @notice Fixes the cooldown.
+    /// @param challengeCooldown The pause after a proved challenge, in seconds.
     constructor(uint32 challengeCooldown) {
         CHALLENGE_COOLDOWN = challengeCooldown;
     }
@@ -51,6 +69,7 @@ abstract contract Draws is Records {
     /// @notice Puts a higher co-signed revision on chain. Open to anyone until the final draw.
     /// If it changes the root under an open challenge, the challenge was stale: it ends, the host
     /// earns its fee, and a new one may follow at once.
+    /// @param signed A co-signed revision above the one on chain.
     function postRevision(SignedRevision calldata signed) external {
         uint64 id = signed.revision.contractId;
         Record storage record = _records[id];
@@ -66,6 +85,7 @@ abstract contract Draws is Records {
     /// @notice Makes the host prove `signed` within the proof window. The fee is the larger of the
     /// terms' proof fee and CHALLENGE_FEE_GAS at this block's base fee. It is taken from the coins
     /// sent and then from the caller's credit; what is left over is credited.
+    /// @param signed A co-signed revision, or just the id and number of the one on chain.
     function challenge(SignedRevision calldata signed) external payable {
         uint64 id = signed.revision.contractId;
         Record storage record = _inState(id, State.Active);
@@ -88,6 +108,7 @@ abstract contract Draws is Records {
 
     /// @notice After the end, the host fixes the last revision and draws the final proof's leaves.
     /// A contract that holds no sectors completes at once.
+    /// @param signed A co-signed revision, or just the id and number of the one on chain.
     function drawFinal(SignedRevision calldata signed) external {
         uint64 id = signed.revision.contractId;
         Record storage record = _revisable(id);
@@ -101,6 +122,7 @@ abstract contract Draws is Records {
 
     /// @notice Replaces a draw whose block hash has aged out. The deadline stays, and the leaves
     /// double, so that waiting for a luckier draw gains a cheating host little.
+    /// @param id The contract.
     function redraw(uint64 id) external {
         Record storage record = _hostsOpenDraw(id);
         if (block.number <= record.drawBlock + BLOCK_HASHES_KEPT) revert DrawStillValid(id);
@@ -110,6 +132,7 @@ abstract contract Draws is Records {
 
     /// @notice Answers the open draw. A wrong answer to a challenge invalidates the contract, so
     /// check the result with a call first.
+    /// @param id The contract.
     /// @param seed Names the draw. After a reorg it no longer matches, and the proof convicts nobody.
     /// @param proof See StorageProof.verifyDraw.
     /// @return valid Whether the proof was right.
@@ -131,6 +154,7 @@ abstract contract Draws is Records {
 
     /// @notice Ends a contract whose host let a window pass. Open to anyone. The contract is
     /// invalidated, unless it ended with no sectors to prove: then it completes.
+    /// @param id The contract.
     function expire(uint64 id) external {
         Record storage record = _records[id];
         if (record.state == State.Challenged) {
@@ -144,6 +168,7 @@ abstract contract Draws is Records {
     }
 
     /// @notice The open draw.
+    /// @param id The contract.
     /// @return seed Zero if no draw is open, in the draw's own block, and once its hash has aged out.
     /// @return leaves How many leaves it asks for.
     function currentDraw(uint64 id) external view returns (bytes32 seed, uint256 leaves) {
@@ -199,6 +224,7 @@ abstract contract Draws is Records {
     }
 
     function _seed(uint64 id, Record storage record) private view returns (bytes32) {
+        // solhint-disable-next-line not-rely-on-block-hash
         bytes32 blockHash = blockhash(record.drawBlock);
         return blockHash == 0 ? bytes32(0) : keccak256(abi.encode(blockHash, id, record.draws));
     }

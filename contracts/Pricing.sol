@@ -8,11 +8,19 @@ library Pricing {
     uint256 private constant TB_MONTH = 1e12 * 30 days;
 
     /// @notice What is charged or locked for `sectors` over `duration` seconds.
+    /// @param price In wei per TB-month.
+    /// @param sectors How many sectors.
+    /// @param duration In seconds.
+    /// @return The cost in wei.
     function costRoundedUp(uint256 price, uint256 sectors, uint256 duration) internal pure returns (uint256) {
         return (price * sectors * SECTOR_BYTES * duration + TB_MONTH - 1) / TB_MONTH;
     }
 
     /// @notice What is given back for `sectors` over `duration` seconds.
+    /// @param price In wei per TB-month.
+    /// @param sectors How many sectors.
+    /// @param duration In seconds.
+    /// @return The cost in wei.
     function costRoundedDown(uint256 price, uint256 sectors, uint256 duration) internal pure returns (uint256) {
         return (price * sectors * SECTOR_BYTES * duration) / TB_MONTH;
     }

@@ -24,8 +24,18 @@ abstract contract Records is Credits, Signatures {
     mapping(uint48 id => Terms) internal _terms;
 
     /// @notice A higher revision is now on chain.
+    /// @param id The contract.
+    /// @param number The revision's number.
+    /// @param root The contract's Merkle root.
+    /// @param sectors How many sectors.
     event RevisionPosted(uint64 indexed id, uint64 number, bytes32 root, uint32 sectors);
     /// @notice A contract ended in `state`. Its deposit and collateral are split into the last four amounts.
+    /// @param id The contract.
+    /// @param state Completed, Invalidated or Cancelled.
+    /// @param hostEarned Credited to the host, from the deposit.
+    /// @param collateralReturned Credited to the host.
+    /// @param renterRefund Credited to the renter.
+    /// @param burned Lost to everyone.
     event ContractSettled(
         uint64 indexed id,
         State state,
@@ -52,17 +62,24 @@ abstract contract Records is Credits, Signatures {
     /// @notice The final draw has fixed the revision.
     error FinalDrawMade(uint64 id);
 
+    /// @notice Fixes the registry.
+    /// @param registry The market's host registry.
     constructor(HostRegistry registry) {
         REGISTRY = registry;
     }
 
     /// @notice A contract and its terms. An unknown id has the state None.
+    /// @param id The contract.
+    /// @return record The contract.
+    /// @return terms Its terms.
     function getContract(uint64 id) external view returns (Record memory record, Terms memory terms) {
         record = _records[id];
         terms = _terms[record.termsId];
     }
 
     /// @notice The terms stored under `termsId`.
+    /// @param termsId The id that `addTerms` gave the terms.
+    /// @return The terms; all zero for an unknown id.
     function getTerms(uint48 termsId) external view returns (Terms memory) {
         return _terms[termsId];
     }

@@ -28,19 +28,20 @@ abstract contract Signatures is EIP712 {
     /// @notice The signature is not that of `signer` over this message.
     error BadSignature(address signer);
 
+    /// @notice Fixes the EIP-712 name and version.
     constructor() EIP712("usnode", "1") {}
 
     /// @dev Revisions take plain key signatures only. A contract wallet could disown a signature
     /// later, and so keep a host from showing the newer revision that saves its collateral.
     function _requireSigned(address signer, bytes32 digest, bytes calldata signature) internal pure {
-        (address recovered, ECDSA.RecoverError failure, ) = ECDSA.tryRecover(digest, signature);
-        if (failure != ECDSA.RecoverError.NoError || recovered != signer) revert BadSignature(signer);
+        if (!_signedByKey(signer, digest, signature)) revert BadSignature(signer);
     }
 
     /// @dev Sending the transaction is consent too, and a contract wallet may give it by ERC-1271.
+    /// The key is tried first, as an account that delegates to code (EIP-7702) still has one.
     function _requireConsent(address account, bytes32 digest, bytes calldata signature) internal view {
-        if (account == msg.sender) return;
-        if (!SignatureChecker.isValidSignatureNow(account, digest, signature)) revert BadSignature(account);
+        if (account == msg.sender || _signedByKey(account, digest, signature)) return;
+        if (!SignatureChecker.isValidERC1271SignatureNow(account, digest, signature)) revert BadSignature(account);
     }
 
     function _revisionDigest(Revision calldata revision) internal view returns (bytes32) {
@@ -61,6 +62,11 @@ abstract contract Signatures is EIP712 {
 
     function _hashTerms(Terms memory terms) internal view returns (bytes32) {
         return keccak256(abi.encode(TERMS_TYPE, terms));
+    }
+
+    function _signedByKey(address signer, bytes32 digest, bytes calldata signature) private pure returns (bool) {
+        (address recovered, ECDSA.RecoverError failure, ) = ECDSA.tryRecover(digest, signature);
+        return failure == ECDSA.RecoverError.NoError && recovered == signer;
     }
 
     function _hashRevision(Revision calldata revision) private view returns (bytes32) {

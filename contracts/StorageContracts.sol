@@ -34,6 +34,12 @@ contract StorageContracts is Draws {
 
     /// @notice A contract exists: Inactive if won at `auctionId`, otherwise Active.
     /// `renews` is the contract that it continues, or zero.
+    /// @param id The contract.
+    /// @param renter The renter.
+    /// @param host The host.
+    /// @param auctionId The auction that awarded it, or zero.
+    /// @param renews The contract that it continues, or zero.
+    /// @param deposit What the renter locked.
     event ContractCreated(
         uint64 indexed id,
         address indexed renter,
@@ -43,8 +49,13 @@ contract StorageContracts is Draws {
         uint256 deposit
     );
     /// @notice The host has locked `collateral`, and the contract is Active.
+    /// @param id The contract.
+    /// @param collateral All that the host has locked, its bond included.
     event ContractActivated(uint64 indexed id, uint256 collateral);
     /// @notice The renter rated the host of an ended contract.
+    /// @param id The contract.
+    /// @param host The host.
+    /// @param stars From 1 to 5.
     event ContractRated(uint64 indexed id, address indexed host, uint8 stars);
 
     /// @notice The windows of a deployment contradict each other or the fixed limits.
@@ -53,6 +64,8 @@ contract StorageContracts is Draws {
     error NotAuctionHouse();
     /// @notice The renter, the signer or the size is zero.
     error IncompleteTerms();
+    /// @notice The renter and the host are one account.
+    error RenterIsHost();
     /// @notice The duration is outside the market's limits.
     error BadDuration();
     /// @notice The proof window is outside the market's limits.
@@ -75,7 +88,10 @@ contract StorageContracts is Draws {
         _;
     }
 
+    /// @notice Fixes the market's limits. It is deployed second.
+    /// @param registry The market's host registry.
     /// @param auctionHouse The address at which AuctionHouse will be deployed.
+    /// @param limits The market's time limits.
     constructor(
         HostRegistry registry,
         address auctionHouse,
@@ -96,6 +112,10 @@ contract StorageContracts is Draws {
     }
 
     /// @notice Checks and stores the terms of a new auction, so that finalizing it cannot fail on them.
+    /// @param terms What the renter asks of every host alike.
+    /// @param size The most sectors that a contract may hold.
+    /// @param duration The term, in seconds.
+    /// @return Their id.
     function addTerms(Terms calldata terms, uint32 size, uint32 duration) external onlyAuctionHouse returns (uint48) {
         _checkTerms(terms, size, duration);
         return _storeTerms(terms);
@@ -103,6 +123,14 @@ contract StorageContracts is Draws {
 
     /// @notice Gives an auction's winner its Inactive contract. The coins sent are the renter's
     /// `renterDeposit` and the host's bond.
+    /// @param auctionId The auction.
+    /// @param termsId The id that `addTerms` gave the terms.
+    /// @param host The host.
+    /// @param size The most sectors that a contract may hold.
+    /// @param duration The term, in seconds.
+    /// @param storagePrice The winning price.
+    /// @param renterDeposit The part of the coins that is the renter's.
+    /// @return id The new contract.
     function award(
         uint64 auctionId,
         uint48 termsId,
@@ -120,6 +148,7 @@ contract StorageContracts is Draws {
 
     /// @notice The host locks the collateral for the contract's whole size and term. Its bond counts
     /// toward it; the rest comes from the coins sent and then from its credit.
+    /// @param id The contract.
     function activate(uint64 id) external payable {
         Record storage record = _inState(id, State.Inactive);
         if (msg.sender != record.host) revert NotHost(id);
@@ -130,6 +159,7 @@ contract StorageContracts is Draws {
 
     /// @notice Ends an Inactive contract and refunds its deposit. Until the activation deadline only
     /// the renter may, and the bond goes back. After it anyone may, and the bond is burned.
+    /// @param id The contract.
     function cancel(uint64 id) external {
         Record storage record = _inState(id, State.Inactive);
         address renter = _terms[record.termsId].renter;
@@ -147,6 +177,10 @@ contract StorageContracts is Draws {
     /// @notice Makes an Active contract from terms that both sides signed. The sender's own signature
     /// may be empty. Deposit and collateral come from the two sides' credit, to which the sender adds
     /// the coins sent.
+    /// @param formation What both sides agreed.
+    /// @param renterSignature The renter's consent; may be empty if it is the sender.
+    /// @param hostSignature The host's consent; may be empty if it is the sender.
+    /// @return id The new contract.
     function form(
         Formation calldata formation,
         bytes calldata renterSignature,
@@ -165,6 +199,12 @@ contract StorageContracts is Draws {
     /// The new renter and the host consent as in `form`, and the old contract's signer signs too.
     /// The old payouts go toward the new deposit and collateral. Rent for the time that the old
     /// contract had left is refunded, and the new revision 0 pays from now to the new end.
+    /// @param next The new contract.
+    /// @param last The revision to pay out on. Its number is at least that on chain.
+    /// @param signerSignature That of the ending contract's signer.
+    /// @param renterSignature The renter's consent; may be empty if it is the sender.
+    /// @param hostSignature The host's consent; may be empty if it is the sender.
+    /// @return id The new contract.
     function renew(
         Formation calldata next,
         Revision calldata last,
@@ -198,6 +238,10 @@ contract StorageContracts is Draws {
 
     /// @notice Completes a contract early on the revision `last`, with no proof, by both sides' consent.
     /// Rent for the time left is refunded. The host's signature may be empty if it is the sender.
+    /// @param last The revision to pay out on. Its number is at least that on chain.
+    /// @param expiry The signatures are void after this time.
+    /// @param signerSignature That of the ending contract's signer.
+    /// @param hostSignature The host's consent; may be empty if it is the sender.
     function close(
         Revision calldata last,
         uint40 expiry,
@@ -214,6 +258,8 @@ contract StorageContracts is Draws {
     }
 
     /// @notice The renter rates the host of a Completed or Invalidated contract, once, with 1 to 5 stars.
+    /// @param id The contract.
+    /// @param stars From 1 to 5.
     function rate(uint64 id, uint8 stars) external {
         Record storage record = _records[id];
         if (record.state != State.Completed && record.state != State.Invalidated) revert WrongState(id, record.state);
@@ -226,6 +272,7 @@ contract StorageContracts is Draws {
     }
 
     /// @notice The market's time limits.
+    /// @return The limits, in seconds.
     function windows() external view returns (Windows memory) {
         return Windows(MIN_DURATION, MIN_PROOF_WINDOW, ACTIVATION_WINDOW, FINALIZE_GRACE, CHALLENGE_COOLDOWN);
     }
@@ -303,6 +350,8 @@ contract StorageContracts is Draws {
         _requireUntil(f.expiry);
         if (f.end <= block.timestamp) revert BadDuration();
         _checkTerms(f.terms, f.size, f.end - block.timestamp);
+        // Else a host that sends a stranger's formation would consent for both sides, and pay the deposit.
+        if (f.terms.renter == f.host) revert RenterIsHost();
         _requireConsent(f.terms.renter, digest, renterSignature);
         _requireConsent(f.host, digest, hostSignature);
     }

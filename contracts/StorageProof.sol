@@ -11,6 +11,10 @@ library StorageProof {
     error BadProofLength();
 
     /// @notice Checks the answer to a draw.
+    /// @param root The contract's Merkle root.
+    /// @param sectors How many sectors.
+    /// @param seed The draw's seed.
+    /// @param leaves How many leaves are drawn.
     /// @param proof For each drawn leaf in turn, its segment and then its path from the sibling up.
     /// The prover supplies no index and no length: both follow from the seed.
     /// @return valid Whether every leaf leads to `root`.
@@ -32,12 +36,19 @@ library StorageProof {
     }
 
     /// @notice The segment that leaf `i` of a draw asks for.
+    /// @param seed The draw's seed.
+    /// @param i Counts from zero.
+    /// @param segments How many leaves the tree has.
+    /// @return An index below `segments`.
     function drawnIndex(bytes32 seed, uint256 i, uint256 segments) internal pure returns (uint256) {
         return uint256(keccak256(abi.encode(seed, i))) % segments;
     }
 
     /// @notice Hashes the segment at the start of `proof` up the path that follows it.
     /// @dev Requires index < segments.
+    /// @param proof A segment, its path from the sibling up, and whatever follows.
+    /// @param index The segment's place in the tree.
+    /// @param segments How many leaves the tree has.
     /// @return node The root that the path leads to.
     /// @return used How many bytes of `proof` that took.
     function climb(

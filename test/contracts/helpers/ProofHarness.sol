@@ -1,0 +1,11 @@
+// SPDX-License-Identifier: MIT
+pragma solidity 0.8.37;
+
+import {StorageProof} from "../../../contracts/StorageProof.sol";
+
+/// @notice Opens the proof library to tests.
+contract ProofHarness {
+    function climb(bytes calldata proof, uint256 index, uint256 segments) external pure returns (bytes32, uint256) {
+        return StorageProof.climb(proof, index, segments);
+    }
+}

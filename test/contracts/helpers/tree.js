@@ -1,0 +1,58 @@
+// @ts-check
+// A contract's Merkle tree, from the definition. Sector i repeats one segment, so it costs 17 hashes.
+const { AbiCoder, concat, id, keccak256 } = require("ethers");
+
+const SEGMENTS = 65536n;
+
+/** @type {(left: string, right: string) => string} */
+const parent = (left, right) => keccak256(concat(["0x01", left, right]));
+
+class Tree {
+  /** @param {number} sectors */
+  constructor(sectors) {
+    this.sectors = Array.from({ length: sectors }, (_, i) => {
+      const segment = concat([id(`left ${i}`), id(`right ${i}`)]);
+      const path = [];
+      let root = keccak256(concat(["0x00", segment]));
+      for (let level = 0; level < 16; level++) {
+        path.push(root);
+        root = parent(root, root);
+      }
+      return { segment, path, root };
+    });
+    this.root = this.#walk(0, sectors, -1).root;
+  }
+
+  /**
+   * The answer to a draw.
+   * @param {string} seed
+   * @param {number | bigint} leaves
+   */
+  prove(seed, leaves) {
+    const parts = [];
+    for (let i = 0; i < leaves; i++) {
+      const drawn = BigInt(keccak256(AbiCoder.defaultAbiCoder().encode(["bytes32", "uint256"], [seed, i])));
+      const index = Number((drawn % (BigInt(this.sectors.length) * SEGMENTS)) / SEGMENTS);
+      const { segment, path } = this.sectors[index];
+      parts.push(segment, ...path, ...this.#walk(0, this.sectors.length, index).path);
+    }
+    return concat(parts);
+  }
+
+  /**
+   * The root over sectors [from, to), and the path of `index` if it is among them.
+   * @param {number} from
+   * @param {number} to
+   * @param {number} index
+   * @returns {{root: string, path: string[]}}
+   */
+  #walk(from, to, index) {
+    if (to - from === 1) return { root: this.sectors[from].root, path: [] };
+    const split = from + 2 ** Math.floor(Math.log2(to - from - 1));
+    const [left, right] = [this.#walk(from, split, index), this.#walk(split, to, index)];
+    const path = index < split ? [...left.path, right.root] : [...right.path, left.root];
+    return { root: parent(left.root, right.root), path };
+  }
+}
+
+module.exports = { Tree };
