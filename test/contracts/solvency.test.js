@@ -6,6 +6,10 @@ const { BOND, DEPOSIT, HOUR, MONTH, PRICE, State, WINDOW, emptyMarket, now } = r
 // WALK_SEED and WALK_STEPS choose another walk.
 const SEED = process.env.WALK_SEED ?? "1";
 const STEPS = Number(process.env.WALK_STEPS ?? 400);
+const TRANSITIONS = [
+  ...["None > Inactive", "None > Active", "Inactive > Active", "Inactive > Cancelled", "Active > Challenged"],
+  ...["Challenged > Active", "Challenged > Invalidated", "Active > Completed", "Active > Invalidated"],
+];
 const stateName = (state) => Object.keys(State)[Number(state)];
 const sum = (amounts) => amounts.reduce((a, b) => a + b, 0n);
 
@@ -99,7 +103,9 @@ describe("a random walk", () => {
     hosts = m.rivals.slice(0, 3);
     accounts = [m.anyone, m.renter, m.auditor, ...hosts];
     const succeeded = new Set();
-    for (let step = 0; step < STEPS; step++) {
+    // An unlucky walk goes on until it has been everywhere.
+    const covered = () => succeeded.size === Object.keys(moves).length && transitions.size >= TRANSITIONS.length;
+    for (let step = 0; step < (covered() ? STEPS : 10 * STEPS); step++) {
       const name = pick(Object.keys(moves));
       try {
         if ((await moves[name]()) !== false) succeeded.add(name);
@@ -110,10 +116,7 @@ describe("a random walk", () => {
       await audit();
     }
     expect([...succeeded]).to.have.members(Object.keys(moves));
-    expect([...transitions]).to.have.members([
-      ...["None > Inactive", "None > Active", "Inactive > Active", "Inactive > Cancelled", "Active > Challenged"],
-      ...["Challenged > Active", "Challenged > Invalidated", "Active > Completed", "Active > Invalidated"],
-    ]);
+    expect([...transitions]).to.have.members(TRANSITIONS);
 
     // A stranger can end everything, and then only burned coins remain.
     await time.increase(MONTH);
