@@ -1,0 +1,186 @@
+package host
+
+import (
+	"context"
+	"fmt"
+	"math/big"
+
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/usnode/usnode/internal/ledger"
+	"github.com/usnode/usnode/internal/units"
+	"github.com/usnode/usnode/market"
+	"github.com/usnode/usnode/node/internal/host/store"
+	"github.com/usnode/usnode/node/internal/wire"
+)
+
+// Signed offers that have not landed tie up space and money, at no cost to the renter.
+const (
+	maxOffers       = 128
+	maxRenterOffers = 16
+
+	maxContractDuration = 5 * 365 * day // as in StorageContracts
+	maxProofWindow      = 30 * day
+)
+
+func (h *Host) serveForm(ctx context.Context, s *stream) error {
+	request, err := wire.Receive[wire.FormRequest](s.Conn)
+	if err != nil {
+		return err
+	}
+	offer := store.Offer{Digest: h.ledger.Domain().FormationDigest(request.Formation), Formation: request.Formation}
+	return h.negotiate(ctx, s.Conn, offer, nil, func(save func() error) error { return save() })
+}
+
+func (s *session) renew(ctx context.Context, request *wire.RenewRequest) error {
+	c, err := s.renewable()
+	if err != nil {
+		return err
+	}
+	last, next := s.last.Revision, request.Next
+	l, err := s.store.Lineage(c.Lineage)
+	if err != nil {
+		return err
+	}
+	if lost, err := s.store.HasLost(c.Lineage); err != nil {
+		return err
+	} else if lost || !l.Holds(last) {
+		return wire.Refuse(wire.CodeSectorMissing, "the host has lost sectors of this contract")
+	}
+	if next.Size < last.Sectors || next.End < c.End {
+		return badTerms("a renewal must have room for the sectors, and must not end earlier")
+	}
+	offer := store.Offer{Digest: s.ledger.Domain().RenewalDigest(next, last), Formation: next, Last: &last}
+	return s.negotiate(ctx, s.Conn, offer, c, func(save func() error) error {
+		return s.commit(func() error {
+			if _, err := s.renewable(); err != nil {
+				return err
+			}
+			return save()
+		})
+	})
+}
+
+func (s *session) renewable() (*ledger.Contract, error) {
+	c, err := s.contract()
+	if err != nil {
+		return nil, err
+	}
+	drawn := c.State == market.Active && c.Draw.Block != 0 || s.env.Sender.InFlight(fmt.Sprintf("draw/%d/", c.ID))
+	if !c.State.Running() || drawn || c.Lapsed(s.ledger.Now()) {
+		return nil, wire.Refuse(wire.CodeFrozen, "the contract has been renewed, or its final draw is made")
+	}
+	return c, nil
+}
+
+// negotiate takes a formation or a renewal of old from its request to the host's signature.
+// guard runs the saving of the offer under whatever lock the caller needs.
+func (h *Host) negotiate(ctx context.Context, conn *wire.Conn, offer store.Offer, old *ledger.Contract, guard func(save func() error) error) error {
+	if err := h.checkOffer(ctx, offer, old); err != nil {
+		return err
+	}
+	if err := h.takeOffer(ctx, offer, old, func() error { return nil }); err != nil {
+		return err
+	}
+	consent, err := wire.Ask[wire.Consent](conn, wire.Accepted{})
+	if err != nil {
+		return err
+	}
+	if err := consent.Renter.Verify(offer.Digest, offer.Formation.Terms.Renter); err != nil {
+		return err
+	}
+	if old != nil {
+		if err := consent.Signer.Verify(offer.Digest, old.Terms.Signer); err != nil {
+			return err
+		}
+	}
+	signature, err := market.Sign(offer.Digest, h.env.Keys.Account())
+	if err != nil {
+		return err
+	}
+	offer.Consent = *consent
+	h.failpoint("offer consented")
+	// Others may have been promised the room since Accepted.
+	err = h.takeOffer(ctx, offer, old, func() error {
+		return guard(func() error {
+			if err := h.store.SaveOffer(ctx, offer); err != nil {
+				return err
+			}
+			h.failpoint("offer saved")
+			h.offers.replace(offer.Digest, offer)
+			return nil
+		})
+	})
+	if err != nil {
+		return err
+	}
+	defer h.wakeDuties.raise()
+	return conn.Send(wire.Signed{Signature: signature})
+}
+
+// checkOffer judges what does not depend on the host's other commitments.
+func (h *Host) checkOffer(ctx context.Context, offer store.Offer, old *ledger.Contract) error {
+	f, windows := offer.Formation, h.ledger.Windows
+	if f.Expiry > h.ledger.Now()+wire.MaxFormationLife || f.End > h.ledger.Now()+seconds(h.cfg.MaxDuration) || !h.ledger.Ready() {
+		h.catchUp(ctx)
+	}
+	b, err := h.readBook()
+	now := h.ledger.Now()
+	switch {
+	case err != nil:
+		return err
+	case !h.ledger.Ready() || b.entry == nil:
+		return wire.Refuse(wire.CodeUnavailable, "the host is not registered, or is behind the chain")
+	case f.Host != h.address:
+		return badTerms("the formation names another host")
+	case f.Expiry <= now || f.Expiry > now+wire.MaxFormationLife:
+		return badTerms("the formation must expire within %d seconds of %d", wire.MaxFormationLife, now)
+	case f.Size == 0 || f.Terms.Signer == common.Address{} || f.Terms.Renter == common.Address{}:
+		return badTerms("the size, the signer or the renter is zero")
+	case f.End <= now+uint64(windows.MinDuration) || f.End > now+maxContractDuration:
+		return badTerms("the duration is outside the market's limits")
+	case f.Terms.ProofWindow < windows.MinProofWindow || f.Terms.ProofWindow > maxProofWindow:
+		return badTerms("the proof window is outside the market's limits")
+	}
+	if err := h.checkTerms(f.Terms, f.StoragePrice, f.End-now, f.Collateral(now)); err != nil {
+		return err
+	}
+	needed, refund := f.Terms.ContractFee, new(big.Int)
+	if last := offer.Last; last != nil {
+		needed = add(needed, market.StorageCost(f.StoragePrice, last.Sectors, f.End-now))
+		if old.Terms.Renter == f.Terms.Renter {
+			unserved := market.StorageCost(old.StoragePrice, last.Capacity, old.End-min(now, old.End))
+			refund = add(old.Unspent(*last), bigMin(unserved, last.StoragePaid))
+		}
+	}
+	if less(f.Deposit, needed) {
+		return badTerms("the deposit must be at least %s, for the fee and the rent", units.FormatMoney(needed))
+	}
+	credit, err := h.ledger.Credit(ctx, f.Terms.Renter)
+	if err == nil && less(add(credit, refund), f.Deposit) {
+		return badTerms("the renter's credit on the market does not cover the deposit")
+	}
+	return err
+}
+
+// takeOffer calls then if the host can afford the offer, before it promises anything else.
+func (h *Host) takeOffer(ctx context.Context, offer store.Offer, old *ledger.Contract, then func() error) error {
+	h.admitting.Lock()
+	defer h.admitting.Unlock()
+	pending, renters := h.offers.all(), 0
+	for _, o := range pending {
+		if o.Digest == offer.Digest {
+			return then() // it counts already
+		} else if o.Formation.Terms.Renter == offer.Formation.Terms.Renter {
+			renters++
+		}
+	}
+	if len(pending) >= maxOffers || renters >= maxRenterOffers {
+		return wire.Refuse(wire.CodeBusy, "too many signed contracts are waiting to be mined")
+	}
+	f := offer.Formation
+	if _, err := h.admit(ctx, stakeOf(f, old, h.ledger.Now()), f.Terms.ContractFee, offer.Renews()); err != nil {
+		return err
+	}
+	return then()
+}

@@ -1,0 +1,101 @@
+package host
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/usnode/usnode/market"
+	"github.com/usnode/usnode/node/internal/host/disk"
+	"github.com/usnode/usnode/node/internal/host/store"
+	"github.com/usnode/usnode/node/internal/wire"
+	"github.com/usnode/usnode/proof"
+)
+
+const (
+	// Below this, the system's read-ahead would fetch more than the range.
+	sparseRead = 256 << 10
+	// The sectors of this many ranges stay open between the check and the sending.
+	keptOpen = 16
+)
+
+func (s *session) read(ctx context.Context, request *wire.ReadRequest) error {
+	c, err := s.checkSigned(ctx, request.Payment)
+	if err != nil {
+		return err
+	}
+	cost := market.BandwidthCost(s.downloadPrice, wire.BytesAsked(request.Ranges))
+	next, err := s.countersign(c, request.Payment, s.last.Root, uint64(s.last.Sectors), cost)
+	if err != nil {
+		return err
+	}
+	// A disk that is away is found out before the renter has paid.
+	sectors := make([]*store.Sector, len(request.Ranges))
+	defer func() {
+		for _, sector := range sectors {
+			if sector != nil {
+				sector.Close()
+			}
+		}
+	}()
+	for i, r := range request.Ranges {
+		if sectors[i], err = s.openRange(ctx, r); err != nil {
+			return err
+		} else if i >= keptOpen && sectors[i] != nil {
+			sectors[i].Close()
+			sectors[i] = nil
+		}
+	}
+	if err := s.commit(func() error { return s.store.SaveRevision(ctx, s.key, next) }); err != nil {
+		return err
+	}
+	s.last = next
+	if err := s.Send(wire.Signed{Signature: next.HostSignature}); err != nil {
+		return err
+	}
+	for i, r := range request.Ranges {
+		sector := sectors[i]
+		if sectors[i] = nil; i >= keptOpen {
+			if sector, err = s.openRange(ctx, r); err != nil {
+				return err
+			}
+		}
+		if err := s.sendRange(sector, r); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// openRange returns nil for a sector that the host does not have.
+func (s *session) openRange(ctx context.Context, r wire.Range) (*store.Sector, error) {
+	sector, err := s.store.OpenSector(ctx, r.Root, r.Bytes() < sparseRead)
+	if err == nil {
+		return sector, nil
+	}
+	s.wakeUpkeep.raise() // for the alert
+	if errors.Is(err, disk.ErrMissing) {
+		return nil, nil
+	}
+	return nil, err
+}
+
+// sendRange sends a range, and closes its sector.
+func (s *session) sendRange(sector *store.Sector, r wire.Range) error {
+	if sector == nil {
+		return s.Send(wire.RangeProof{Missing: true})
+	}
+	defer sector.Close()
+	path, err := sector.Subtrees.ProveRange(sector, int(r.Start), int(r.Start+r.Count))
+	if err != nil {
+		return err
+	}
+	if err := s.Send(wire.RangeProof{Proof: path}); err != nil {
+		return err
+	}
+	if err := sector.Copy(s.Conn, int64(r.Start)*proof.SegmentSize, int64(r.Bytes())); err != nil {
+		return fmt.Errorf("%w: %w", errMidData, err)
+	}
+	s.sent.Add(uint64(r.Bytes()))
+	return nil
+}

@@ -1,0 +1,223 @@
+package host
+
+import (
+	"context"
+	"errors"
+	"io"
+	"sync"
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/network"
+	"github.com/libp2p/go-libp2p/core/peer"
+	"github.com/libp2p/go-libp2p/core/protocol"
+	"golang.org/x/time/rate"
+
+	"github.com/usnode/usnode/market"
+	"github.com/usnode/usnode/node/internal/host/disk"
+	"github.com/usnode/usnode/node/internal/host/store"
+	"github.com/usnode/usnode/node/internal/wire"
+	"github.com/usnode/usnode/proof"
+)
+
+// What strangers may cost the host. A rate is in requests a second, with a burst of twice that.
+const (
+	maxStrangers     = 128 // streams that hold no lock, each with a frame in memory at most
+	maxSessions      = 128
+	peerRate         = 100
+	strangersRate    = 500
+	formCost         = 10 // requests: it asks the chain
+	strangerPatience = 15 * time.Second
+	connectionIdle   = 2 * time.Minute
+	syncInterval     = 200 * time.Millisecond
+)
+
+// server is the state of the host's stream handlers.
+type server struct {
+	life    context.Context
+	stop    context.CancelFunc
+	running sync.WaitGroup
+
+	strangers, sessions chan struct{}
+	everyone, syncs     *rate.Limiter
+
+	mu    sync.Mutex // guards peers, and orders running.Add before running.Wait
+	peers map[peer.ID]*visitor
+}
+
+type visitor struct {
+	limiter *rate.Limiter
+	streams int
+	seen    time.Time
+}
+
+// A stream is a stranger's until it calls known.
+type stream struct {
+	*wire.Conn
+	peer  peer.ID
+	known func()
+}
+
+var protocols = []protocol.ID{wire.ProtocolSettings, wire.ProtocolForm, wire.ProtocolContract}
+
+func (h *Host) listen() {
+	s := &h.server
+	s.life, s.stop = context.WithCancel(context.Background())
+	s.strangers, s.sessions = make(chan struct{}, maxStrangers), make(chan struct{}, maxSessions)
+	s.everyone, s.syncs = rate.NewLimiter(strangersRate, 2*strangersRate), rate.NewLimiter(rate.Every(syncInterval), 5)
+	s.peers = map[peer.ID]*visitor{}
+	h.handle(wire.ProtocolSettings, 1, h.serveSettings)
+	h.handle(wire.ProtocolForm, formCost, h.serveForm)
+	h.handle(wire.ProtocolContract, 1, h.serveContract)
+}
+
+func (h *Host) stopListening() {
+	for _, id := range protocols {
+		h.env.P2P.RemoveStreamHandler(id)
+	}
+	h.server.mu.Lock()
+	h.server.stop()
+	h.server.mu.Unlock()
+	h.server.running.Wait()
+}
+
+func (h *Host) handle(id protocol.ID, cost int, serve func(context.Context, *stream) error) {
+	h.env.P2P.SetStreamHandler(id, func(raw network.Stream) {
+		s := &stream{Conn: wire.NewConn(raw, wire.HandshakeTimeout), peer: raw.Conn().RemotePeer()}
+		v := h.server.enter(s.peer)
+		if v == nil {
+			s.Reset()
+			return
+		}
+		defer h.server.leave(v)
+		ctx, cancel := context.WithCancel(h.server.life)
+		defer cancel()
+		defer context.AfterFunc(ctx, s.Reset)()
+
+		// Progress does not extend this, or a trickle could hold a place for ever.
+		impatient := time.AfterFunc(wire.HandshakeTimeout, cancel)
+		defer impatient.Stop()
+		err := h.server.queue(ctx, v, cost)
+		if err == nil {
+			s.known = sync.OnceFunc(func() { impatient.Stop(); <-h.server.strangers })
+			err = serve(ctx, s)
+			s.known()
+		}
+		h.endStream(s, err)
+	})
+}
+
+func (s *server) enter(id peer.ID) *visitor {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.life.Err() != nil {
+		return nil
+	}
+	if s.peers[id] == nil {
+		s.peers[id] = &visitor{limiter: rate.NewLimiter(peerRate, 2*peerRate)}
+	}
+	s.running.Add(1)
+	s.peers[id].streams++
+	return s.peers[id]
+}
+
+func (s *server) leave(v *visitor) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	v.streams, v.seen = v.streams-1, time.Now()
+	s.running.Done()
+}
+
+// queue delays a stream until the rates allow it, and takes a stranger's place for it.
+func (s *server) queue(ctx context.Context, v *visitor, cost int) error {
+	ctx, cancel := context.WithTimeout(ctx, strangerPatience)
+	defer cancel()
+	if v.limiter.WaitN(ctx, cost) == nil && s.everyone.WaitN(ctx, cost) == nil {
+		select {
+		case s.strangers <- struct{}{}:
+			return nil
+		case <-ctx.Done():
+		}
+	}
+	return wire.Refuse(wire.CodeBusy, "too many requests")
+}
+
+// errMidData ends a stream on which a refusal would be taken for sector bytes.
+var errMidData = errors.New("interrupted inside a range")
+
+func (h *Host) endStream(s *stream, err error) {
+	if err != nil && !errors.Is(err, io.EOF) {
+		h.env.Log.Debug("stream ended", "peer", s.peer, "error", err)
+		if s.SetTimeout(5 * time.Second); errors.Is(err, errMidData) || s.Send(refusalOf(err)) != nil {
+			s.Reset()
+			return
+		}
+	}
+	_ = s.Close()
+}
+
+// refusalOf words an error for the renter. The host's paths and endpoints stay out of it.
+func refusalOf(err error) *wire.Refusal {
+	if refusal, ok := errors.AsType[*wire.Refusal](err); ok {
+		return refusal
+	}
+	for _, known := range []struct {
+		cause error
+		code  wire.Code
+	}{
+		{disk.ErrUnavailable, wire.CodeUnavailable},
+		{disk.ErrFull, wire.CodeNoSpace},
+		{disk.ErrMissing, wire.CodeSectorMissing},
+		{disk.ErrCorrupt, wire.CodeBadRequest},
+		{store.ErrOtherData, wire.CodeSectorMissing},
+		{proof.ErrIndex, wire.CodeBadRequest},
+		{wire.ErrMalformed, wire.CodeBadRequest},
+		{market.ErrBadSignature, wire.CodeBadSignature},
+	} {
+		if errors.Is(err, known.cause) {
+			if known.code == wire.CodeBadRequest || known.code == wire.CodeBadSignature {
+				return wire.Refuse(known.code, "%v", err)
+			}
+			return wire.Refuse(known.code, "%v", known.cause)
+		}
+	}
+	return wire.Refuse(wire.CodeUnavailable, "the host's database or chain endpoint is failing")
+}
+
+func (h *Host) serveSettings(_ context.Context, s *stream) error {
+	signed, err := h.Settings().Sign(h.env.Keys.Peer())
+	if err != nil {
+		return err
+	}
+	return s.Send(signed)
+}
+
+// catchUp syncs the ledger for a renter that seems to know of a later block.
+func (h *Host) catchUp(ctx context.Context) {
+	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
+	defer cancel()
+	if h.server.syncs.Wait(ctx) == nil {
+		_ = h.ledger.Sync(ctx) // the caller judges by what the ledger then has
+	}
+}
+
+func (h *Host) closeIdleConnections(ctx context.Context) {
+	for pause(ctx, connectionIdle/4, nil) {
+		h.closeIdleSince(time.Now().Add(-connectionIdle))
+	}
+}
+
+func (h *Host) closeIdleSince(since time.Time) {
+	s, active := &h.server, map[peer.ID]bool{}
+	s.mu.Lock()
+	for id, v := range s.peers {
+		if active[id] = v.streams > 0 || v.seen.After(since); !active[id] {
+			delete(s.peers, id)
+		}
+	}
+	s.mu.Unlock()
+	for _, conn := range h.env.P2P.Network().Conns() {
+		if !active[conn.RemotePeer()] && conn.Stat().Opened.Before(since) {
+			_ = conn.Close()
+		}
+	}
+}

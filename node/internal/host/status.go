@@ -1,0 +1,173 @@
+package host
+
+import (
+	"cmp"
+	"context"
+	"math/big"
+	"slices"
+	"time"
+
+	"github.com/usnode/usnode/internal/ledger"
+	"github.com/usnode/usnode/market"
+)
+
+// Status is the host at a glance. Money is in wei.
+type Status struct {
+	Registered   bool
+	Announced    []string // as in the registry
+	Accepting    bool
+	NotAccepting string // the reason, if it is not
+	Space        Space
+	Contracts    int // that have not ended
+	OpenBids     int
+
+	CollateralLocked *big.Int // bonds included
+	CollateralAtRisk *big.Int
+	Earned           *big.Int // settlements and proof fees, ever
+	Unsettled        *big.Int // what the running contracts pay if they complete
+	Balance, Credit  *big.Int // as last read
+	GasReserve       *big.Int // what the wallet should keep for the contracts and bids
+
+	BytesReceived, BytesSent uint64 // of sectors, since the start
+}
+
+// Status reports on the host. It answers also while the endpoint is down.
+func (h *Host) Status(ctx context.Context) (Status, error) {
+	quick, cancel := context.WithTimeout(ctx, 2*time.Second)
+	defer cancel()
+	_, _ = h.readFunds(quick, time.Second) // else the last reading serves
+	f := cmp.Or(h.funds.Load(), &funds{balance: new(big.Int), credit: new(big.Int), gasPrice: new(big.Int)})
+	b, err := h.readBook()
+	if err != nil {
+		return Status{}, err
+	}
+	committed, err := h.commitments(0)
+	if err != nil {
+		return Status{}, err
+	}
+	s := Status{
+		NotAccepting: h.whyClosed(b, committed), Contracts: len(b.contracts),
+		CollateralLocked: new(big.Int), CollateralAtRisk: new(big.Int), Earned: new(big.Int), Unsettled: new(big.Int),
+		Balance: new(big.Int).Set(f.balance), Credit: new(big.Int).Set(f.credit), GasReserve: f.gas(committed.contracts * reserveGas),
+		BytesReceived: h.received.Load(), BytesSent: h.sent.Load(),
+	}
+	if s.Accepting = s.NotAccepting == ""; b.entry != nil {
+		s.Registered, s.Announced = true, slices.Clone(b.entry.Multiaddrs)
+	}
+	if s.Space, err = h.space(committed); err != nil {
+		return s, err
+	}
+	for _, a := range b.auctions {
+		if h.hasBid(a) {
+			s.OpenBids, s.CollateralLocked = s.OpenBids+1, add(s.CollateralLocked, a.Request.Bond)
+		}
+	}
+	for _, c := range b.contracts {
+		if s.CollateralLocked = add(s.CollateralLocked, c.Collateral); c.State.Running() {
+			latest, err := h.latest(c)
+			if err != nil {
+				return s, err
+			}
+			s.CollateralAtRisk = add(s.CollateralAtRisk, latest.CollateralAtRisk)
+			s.Unsettled = add(s.Unsettled, add(c.Terms.ContractFee, latest.Paid()))
+		}
+	}
+	days, err := h.Earnings(ctx, 0)
+	for _, d := range days {
+		s.Earned = add(s.Earned, add(d.Settlements, d.ProofFees))
+	}
+	return s, err
+}
+
+// A Contract is one of the host's contracts, with its latest revision off chain.
+type Contract struct {
+	*ledger.Contract
+	Latest market.Revision // Posted, once the contract's sectors have been freed
+}
+
+// Contracts returns the host's contracts that match.
+func (h *Host) Contracts(_ context.Context, filter ledger.Filter) ([]Contract, error) {
+	filter.Host = h.address
+	found, err := h.ledger.ListContracts(filter)
+	if err != nil {
+		return nil, err
+	}
+	contracts := make([]Contract, len(found))
+	for i, c := range found {
+		latest, err := h.latest(c)
+		if err != nil {
+			return nil, err
+		}
+		contracts[i] = Contract{c, latest.Revision}
+	}
+	return contracts, nil
+}
+
+// A Deadline is a span of chain time in which the host must act.
+type Deadline struct {
+	Contract   market.ContractID
+	Kind       string // "activation", "challenge" or "final proof"
+	Opens, Due uint64
+	AtRisk     *big.Int // the bond or the collateral that missing it costs
+}
+
+// Deadlines returns those of the contracts that have not ended, the nearest first.
+func (h *Host) Deadlines(ctx context.Context) ([]Deadline, error) {
+	contracts, err := h.Contracts(ctx, ledger.Filter{Open: true})
+	var deadlines []Deadline
+	for _, c := range contracts {
+		if c.State == market.Inactive {
+			deadlines = append(deadlines, Deadline{c.ID, "activation", c.Start, h.activationDeadline(c.Contract), c.Collateral})
+			continue
+		}
+		if c.State == market.Challenged {
+			deadlines = append(deadlines, Deadline{c.ID, "challenge", c.Draw.Deadline - uint64(c.Terms.ProofWindow), c.Draw.Deadline, c.Posted.CollateralAtRisk})
+		}
+		deadlines = append(deadlines, Deadline{c.ID, "final proof", c.End, c.FinalDeadline(), c.Latest.CollateralAtRisk})
+	}
+	slices.SortStableFunc(deadlines, func(a, b Deadline) int { return cmp.Compare(a.Due, b.Due) })
+	return deadlines, err
+}
+
+// An Earning is what the host earned in one day of chain time, before gas.
+type Earning struct {
+	Day         uint64 // its first second, in UTC
+	Settlements *big.Int
+	ProofFees   *big.Int
+}
+
+// Earnings returns the days, oldest first, on which the host earned anything from the chain time since on.
+func (h *Host) Earnings(_ context.Context, since uint64) ([]Earning, error) {
+	contracts, err := h.ledger.ListContracts(ledger.Filter{Host: h.address, ChangedSince: since})
+	if err != nil {
+		return nil, err
+	}
+	var days []Earning
+	on := func(time uint64) *Earning {
+		i, found := slices.BinarySearchFunc(days, time/day*day, func(e Earning, start uint64) int { return cmp.Compare(e.Day, start) })
+		if !found {
+			days = slices.Insert(days, i, Earning{time / day * day, new(big.Int), new(big.Int)})
+		}
+		return &days[i]
+	}
+	for _, c := range contracts {
+		if s := c.Settlement; s != nil && s.Time >= since && s.HostEarned.Sign() > 0 {
+			earned := on(s.Time).Settlements
+			earned.Add(earned, s.HostEarned)
+		}
+		if c.Draw.Counter == 0 {
+			continue
+		}
+		events, err := h.ledger.Events(ledger.EventFilter{Contract: c.ID, Since: since})
+		if err != nil {
+			return nil, err
+		}
+		for _, e := range events {
+			if fee, ok := e.Args["fee"].(*big.Int); ok && fee.Sign() > 0 && (e.Name == "Proved" || e.Name == "ChallengeRebutted") {
+				earned := on(e.Time).ProofFees
+				earned.Add(earned, fee)
+			}
+		}
+	}
+	return days, nil
+}

@@ -1,0 +1,108 @@
+// Package store is all that a host keeps: revisions, trees, notes and signed
+// offers in SQLite, and sectors in data folders, indexed in the same database.
+//
+// A sector file is deleted only on the index's own word, never for being absent
+// from it, so a lost index destroys nothing.
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"path/filepath"
+	"sync"
+	"time"
+
+	"github.com/usnode/usnode/internal/sqlite"
+	"github.com/usnode/usnode/node/internal/host/disk"
+)
+
+const builtIn = 1 // the id of DIR/sectors/
+
+var migrations = []string{`
+CREATE TABLE folders (
+	id INTEGER PRIMARY KEY AUTOINCREMENT, path TEXT NOT NULL UNIQUE, marker TEXT NOT NULL, size INTEGER NOT NULL,
+	scanned INTEGER NOT NULL DEFAULT 0, used INTEGER NOT NULL DEFAULT 0, sectors INTEGER NOT NULL DEFAULT 0);
+INSERT INTO folders (id, path, marker, size) VALUES (1, '', '', 0);
+CREATE TABLE sectors (
+	id INTEGER PRIMARY KEY, root BLOB NOT NULL UNIQUE, folder INTEGER NOT NULL REFERENCES folders, length INTEGER NOT NULL,
+	refs INTEGER NOT NULL DEFAULT 0, lost INTEGER NOT NULL DEFAULT 0, keep_until INTEGER NOT NULL, checked INTEGER NOT NULL);
+CREATE INDEX sectors_unused ON sectors (keep_until) WHERE refs = 0;
+CREATE INDEX sectors_lost ON sectors (folder) WHERE lost = 1;
+CREATE TABLE subtrees (sector INTEGER PRIMARY KEY REFERENCES sectors ON DELETE CASCADE, hashes BLOB NOT NULL);
+CREATE TABLE trash (folder INTEGER NOT NULL, root BLOB NOT NULL, PRIMARY KEY (folder, root)) WITHOUT ROWID;
+CREATE TRIGGER sector_added AFTER INSERT ON sectors BEGIN
+	UPDATE folders SET used = used + new.length, sectors = sectors + 1 WHERE id = new.folder;
+	DELETE FROM trash WHERE folder = new.folder AND root = new.root;
+END;
+CREATE TRIGGER sector_moved AFTER UPDATE OF folder, length ON sectors BEGIN
+	UPDATE folders SET used = used - old.length, sectors = sectors - 1 WHERE id = old.folder;
+	UPDATE folders SET used = used + new.length, sectors = sectors + 1 WHERE id = new.folder;
+	DELETE FROM trash WHERE folder = new.folder AND root = new.root;
+	INSERT INTO trash SELECT old.folder, old.root WHERE old.folder != new.folder AND new.lost = 0;
+END;
+CREATE TRIGGER sector_dropped AFTER DELETE ON sectors BEGIN
+	UPDATE folders SET used = used - old.length, sectors = sectors - 1 WHERE id = old.folder;
+END;
+CREATE TABLE lineages (id INTEGER PRIMARY KEY, founder BLOB NOT NULL, root BLOB NOT NULL, sectors INTEGER NOT NULL);
+CREATE TABLE nodes (lineage INTEGER NOT NULL, level INTEGER NOT NULL, position INTEGER NOT NULL,
+	hash BLOB NOT NULL, PRIMARY KEY (lineage, level, position)) WITHOUT ROWID;
+CREATE TABLE revisions (contract INTEGER PRIMARY KEY, lineage INTEGER NOT NULL, signer BLOB NOT NULL, data BLOB NOT NULL);
+CREATE TABLE notes (lineage INTEGER PRIMARY KEY, data BLOB NOT NULL);
+CREATE TABLE offers (digest BLOB NOT NULL UNIQUE, data BLOB NOT NULL)`,
+}
+
+// Config configures Open.
+type Config struct {
+	Dir         string
+	Owner       string // goes into the folders' markers
+	Space       int64  // the size limit of the built-in folder
+	DiskTimeout time.Duration
+}
+
+// A Store is safe for concurrent use, but the caller must make one change to a lineage at a time.
+type Store struct {
+	db   *sqlite.DB
+	cfg  Config
+	home *disk.Folder // the one that holds the database
+
+	// placing is held while the index and the files may disagree: from a commit
+	// to its renames, and from reading the trash to emptying it.
+	placing sync.Mutex
+	// arranging lets one change to the set of folders run at a time.
+	arranging sync.Mutex
+
+	mu      sync.Mutex // guards folders, and their fields
+	folders []*folder
+
+	failpoint func(step string) // tests stop the store here
+	freeBytes func(*disk.Folder) (int64, error)
+}
+
+// Open opens DIR/host.db. It does not depend on any data folder.
+func Open(cfg Config) (*Store, error) {
+	dir, err := filepath.Abs(cfg.Dir)
+	if err != nil {
+		return nil, err
+	}
+	cfg.Dir = dir
+	s := &Store{cfg: cfg, home: disk.NewFolder(dir, "", cfg.DiskTimeout), failpoint: func(string) {}, freeBytes: (*disk.Folder).Check}
+	s.keepBallast()
+	if s.db, err = sqlite.Open(filepath.Join(dir, "host.db"), migrations); err != nil {
+		return nil, err
+	}
+	if err := s.loadFolders(); err != nil {
+		return nil, errors.Join(err, s.db.Close())
+	}
+	return s, nil
+}
+
+// Close closes the database.
+func (s *Store) Close() error { return s.db.Close() }
+
+func (s *Store) exec(ctx context.Context, statement string, args ...any) error {
+	return s.db.Update(ctx, func(tx *sql.Tx) error {
+		_, err := tx.Exec(statement, args...)
+		return err
+	})
+}

@@ -1,0 +1,200 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+
+	"github.com/usnode/usnode/market"
+	"github.com/usnode/usnode/node/internal/host/disk"
+	"github.com/usnode/usnode/node/internal/tree"
+	"github.com/usnode/usnode/node/internal/wire"
+	"github.com/usnode/usnode/proof"
+)
+
+// ErrOtherData means that the stored tree is not that of the revision asked about.
+var ErrOtherData = errors.New("the stored sector list is not that of the revision")
+
+// A change is what a batch of actions does to a tree.
+type change struct {
+	root    proof.Hash
+	sectors uint64
+	nodes   []proof.Node
+	refs    map[proof.Hash]int // how each sector's count of references moves
+}
+
+func plan(tx *sql.Tx, id market.ContractID, from market.Revision, actions []wire.Action) (c change, err error) {
+	stored, err := treeOf(tx, id, from)
+	if err != nil {
+		return c, err
+	}
+	before := uint64(from.Sectors)
+	edit := proof.NewEdit(stored, before)
+	if err := wire.Apply(edit, actions); err != nil {
+		return c, err
+	}
+	c.sectors, c.refs = edit.Len(), map[proof.Hash]int{}
+	if c.root, err = edit.Root(); err != nil {
+		return c, err
+	}
+	if c.nodes, err = edit.Changes(); err != nil {
+		return c, err
+	}
+	count := func(root proof.Hash, by int) {
+		// Shifted sectors cancel out as they go, which keeps the map small.
+		if c.refs[root] += by; c.refs[root] == 0 {
+			delete(c.refs, root)
+		}
+	}
+	for _, node := range c.nodes {
+		if node.Level > 0 {
+			break
+		}
+		if count(node.Hash, 1); node.Index < before {
+			old, err := stored.Node(0, node.Index)
+			if err != nil {
+				return c, err
+			}
+			count(old, -1)
+		}
+	}
+	cut, err := stored.Roots(c.sectors, before)
+	for _, root := range cut {
+		count(root, -1)
+	}
+	return c, err
+}
+
+func treeOf(tx *sql.Tx, id market.ContractID, r market.Revision) (tree.Stored, error) {
+	l, err := lineage(tx, id)
+	if err == nil && !l.Holds(r) {
+		err = ErrOtherData
+	}
+	return tree.Stored{DB: tx, Lineage: id}, err
+}
+
+func addRefs(tx *sql.Tx, refs map[proof.Hash]int) error {
+	for root, by := range refs {
+		result, err := tx.Exec("UPDATE sectors SET refs = max(0, refs + ?) WHERE root = ?", by, root[:])
+		if err != nil {
+			return err
+		}
+		if n, err := result.RowsAffected(); err != nil {
+			return err
+		} else if n == 0 && by > 0 {
+			return fmt.Errorf("%v: %w", root, disk.ErrMissing)
+		}
+	}
+	return nil
+}
+
+// Preview returns the root and the sector count that actions would make of the data of from.
+// The error is disk.ErrMissing if they add a sector that they do not carry and the host lacks.
+func (s *Store) Preview(ctx context.Context, id market.ContractID, from market.Revision, actions []wire.Action) (proof.Hash, uint64, error) {
+	var c change
+	err := s.db.View(ctx, func(tx *sql.Tx) (err error) {
+		c, err = plan(tx, id, from, actions)
+		return err
+	})
+	if err != nil {
+		return proof.Hash{}, 0, err
+	}
+	for _, a := range actions {
+		if a.Length > 0 {
+			delete(c.refs, a.Root)
+		}
+	}
+	for root, by := range c.refs {
+		if by > 0 {
+			if err := s.present(ctx, root); err != nil {
+				return proof.Hash{}, 0, fmt.Errorf("%v: %w", root, err)
+			}
+		}
+	}
+	return c.root, c.sectors, nil
+}
+
+// Write applies actions to the data of from, and saves the result as the revision next, with
+// the sectors of batch, which has been synced. It happens entirely or not at all.
+func (s *Store) Write(ctx context.Context, key Key, from market.Revision, actions []wire.Action, next market.SignedRevision, batch *Batch) error {
+	return batch.commit(ctx, func(tx *sql.Tx) error {
+		c, err := plan(tx, key.Lineage, from, actions)
+		if err != nil {
+			return err
+		}
+		if c.root != next.Root || c.sectors != uint64(next.Sectors) {
+			return ErrOtherData
+		}
+		if err := addRefs(tx, c.refs); err != nil {
+			return err
+		}
+		if err := tree.Save(tx, key.Lineage, c.nodes, uint64(from.Sectors), c.sectors); err != nil {
+			return err
+		}
+		var id int64 // no row means that the lineage has been dropped meanwhile
+		err = tx.QueryRow("UPDATE lineages SET root = ?, sectors = ? WHERE id = ? RETURNING id", c.root[:], int64(c.sectors), int64(key.Lineage)).Scan(&id)
+		if err != nil {
+			return fmt.Errorf("update lineage %d: %w", key.Lineage, err)
+		}
+		return saveRevision(tx, key, next)
+	})
+}
+
+// Roots returns a range of the sector roots of r, with their proof.
+func (s *Store) Roots(ctx context.Context, id market.ContractID, r market.Revision, start, end uint64) (roots, path []proof.Hash, err error) {
+	err = s.db.View(ctx, func(tx *sql.Tx) error {
+		stored, err := treeOf(tx, id, r)
+		if err != nil {
+			return err
+		}
+		if path, err = proof.ProveRoots(stored, uint64(r.Sectors), start, end); err != nil {
+			return err
+		}
+		roots, err = stored.Roots(start, end)
+		return err
+	})
+	return roots, path, err
+}
+
+// Prove returns segments of r with their paths to its root. It never returns a wrong
+// one: a sector found rotten is recorded as lost, and the error is disk.ErrMissing.
+func (s *Store) Prove(ctx context.Context, id market.ContractID, r market.Revision, segments []uint64) ([]wire.Leaf, error) {
+	leaves := make([]wire.Leaf, len(segments))
+	for i, segment := range segments {
+		index := segment / proof.SegmentsPerSector
+		roots, path, err := s.Roots(ctx, id, r, index, index+1)
+		if err != nil {
+			return nil, err
+		} else if len(roots) != 1 {
+			return nil, ErrOtherData
+		}
+		if leaves[i], err = s.proveSegment(ctx, roots[0], segment%proof.SegmentsPerSector); err != nil {
+			return nil, fmt.Errorf("sector %v: %w", roots[0], err)
+		}
+		leaves[i].Path = append(leaves[i].Path, path...)
+	}
+	return leaves, nil
+}
+
+func (s *Store) proveSegment(ctx context.Context, root proof.Hash, index uint64) (leaf wire.Leaf, err error) {
+	sector, err := s.OpenSector(ctx, root, true)
+	if err != nil {
+		return leaf, err
+	}
+	defer sector.Close()
+	if leaf.Segment, leaf.Path, err = sector.Subtrees.ProveSegment(sector, int(index)); err != nil {
+		return leaf, err
+	}
+	if !proof.VerifySegment(root, leaf.Segment[:], index, proof.SegmentsPerSector, leaf.Path) {
+		return leaf, errors.Join(disk.ErrMissing, s.record(ctx, sector.entry, true))
+	}
+	return leaf, nil
+}
+
+// HasLost reports whether a lineage holds a sector that is known to be lost.
+func (s *Store) HasLost(id market.ContractID) (lost bool, err error) {
+	err = s.db.QueryRow(`SELECT CASE WHEN EXISTS (SELECT 1 FROM sectors WHERE lost = 1) THEN EXISTS
+		(SELECT 1 FROM nodes JOIN sectors ON root = hash WHERE lineage = ? AND level = 0 AND lost = 1) ELSE 0 END`, int64(id)).Scan(&lost)
+	return lost, err
+}
