@@ -50,13 +50,14 @@ func (s *Store) setDraining(f *folder, draining bool) {
 }
 
 func (s *Store) moveAll(ctx context.Context, f *folder) error {
-	for after, busy := int64(0), true; ; {
+	// The first round also tries those that were lost, as they may have come back.
+	for after, busy, first := int64(0), true, true; ; {
 		if after == 0 {
 			s.mu.Lock()
 			busy = f.reserved > 0
 			s.mu.Unlock()
 		}
-		next, err := entries(s.db, "id > ? AND folder = ? AND lost = 0 ORDER BY id LIMIT 1", after, f.id)
+		next, err := entries(s.db, "id > ? AND folder = ? AND (lost = 0 OR ?) ORDER BY id LIMIT 1", after, f.id, first)
 		switch {
 		case err != nil:
 			return err
@@ -68,7 +69,7 @@ func (s *Store) moveAll(ctx context.Context, f *folder) error {
 		case after == 0 && !busy:
 			return nil
 		default: // a write that began before the drain may still land here
-			after = 0
+			after, first = 0, false
 			select {
 			case <-ctx.Done():
 				return ctx.Err()
