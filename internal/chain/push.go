@@ -102,7 +102,11 @@ func (s *Sender) review(ctx context.Context, f *flight, ahead []*flight, floor *
 		}
 	}
 	limit, affordable := s.feeLimit(urgent), perGas(spare, tx.Gas())
-	offer, ok := replacement(old, want, bigMin(limit, affordable), urgent)
+	allowed, err := s.allowedPrice(ctx, f, limit)
+	if err != nil {
+		return err
+	}
+	offer, ok := replacement(old, want, bigMin(allowed, affordable), urgent)
 	switch {
 	case ok:
 		f.stuck = ""
@@ -110,6 +114,8 @@ func (s *Sender) review(ctx context.Context, f *flight, ahead []*flight, floor *
 		return s.sign(ctx, f, body, offer, acct.head, tx.filler)
 	case stepUp(old.feeCap).Cmp(limit) > 0:
 		f.setStuck(StuckFeeCap)
+	case stepUp(old.feeCap).Cmp(allowed) > 0:
+		f.setStuck(StuckBudget)
 	case floor != nil && !f.urgent && !tx.filler:
 		return s.withdraw(ctx, f, want, acct)
 	default:

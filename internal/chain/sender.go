@@ -77,6 +77,7 @@ type StuckReason string
 const (
 	StuckFeeCap  StuckReason = "fee cap"
 	StuckNoFunds StuckReason = "no funds"
+	StuckBudget  StuckReason = "over budget"
 	StuckRefused StuckReason = "refused by the endpoint"
 )
 
@@ -89,15 +90,16 @@ type Stuck struct {
 
 // A Sender is the one owner of an account's nonce. It is safe for concurrent use.
 type Sender struct {
-	client   *Client
-	key      *ecdsa.PrivateKey
-	address  common.Address
-	cfg      SenderConfig
-	store    *txStore
-	life     context.Context // ends on Close
-	end      context.CancelFunc
-	wake     chan struct{}
-	landings atomic.Uint64 // counts receipts, to order them against calls of Send
+	client    *Client
+	key       *ecdsa.PrivateKey
+	address   common.Address
+	cfg       SenderConfig
+	store     *txStore
+	life      context.Context // ends on Close
+	end       context.CancelFunc
+	wake      chan struct{}
+	allowance atomic.Pointer[Allowance]
+	landings  atomic.Uint64 // counts receipts, to order them against calls of Send
 
 	queue    lock // taken by ordinary sends before work, so that urgent ones overtake them
 	work     lock // held to read or change flights, across requests

@@ -69,7 +69,8 @@ func scanEvent(rows *sql.Rows) (e Event, err error) {
 	for topic := range slices.Chunk(joined, common.HashLength) {
 		topics = append(topics, common.BytesToHash(topic))
 	}
-	return e, e.decode(topics, data)
+	err = e.decode(topics, data)
+	return e, err
 }
 
 // decode fills in the name, the arguments and the subjects. It leaves the name empty for a log that it does not know.

@@ -215,7 +215,8 @@ func many[T any](q sqlite.Querier, query string, args ...any) ([]T, error) {
 		if err != nil {
 			return v, err
 		}
-		return v, json.Unmarshal(data, &v)
+		err = json.Unmarshal(data, &v)
+		return v, err
 	}, query, args...)
 }
 

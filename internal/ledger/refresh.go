@@ -34,7 +34,8 @@ type subject struct {
 // in order of id, so that a renewal finds the lineage of the contract before it.
 func loadStale(q sqlite.Querier, events []Event) ([]subject, error) {
 	stale, err := sqlite.Collect(q, func(rows *sql.Rows) (s subject, err error) {
-		return s, rows.Scan(&s.kind, &s.id, &s.address)
+		err = rows.Scan(&s.kind, &s.id, &s.address)
+		return s, err
 	}, "SELECT kind, id, address FROM stale")
 	if err != nil {
 		return nil, err

@@ -94,7 +94,7 @@ func (db *DB) migrate(migrations []string) error {
 			return err
 		}
 		for ; version < len(migrations); version++ {
-			if _, err := tx.Exec(fmt.Sprintf("%s;\nPRAGMA user_version = %d", migrations[version], version+1)); err != nil {
+			if _, err := tx.Exec(fmt.Sprintf("%s\n;PRAGMA user_version = %d", migrations[version], version+1)); err != nil {
 				return fmt.Errorf("migrate to version %d: %w", version+1, err)
 			}
 		}

@@ -1,0 +1,27 @@
+package chain
+
+import (
+	"context"
+	"math/big"
+)
+
+// An Allowance says how much more gas money the owner's budget can spare for the
+// transaction with this Key; nil means any amount. It may call FeesSince, but not Send.
+type Allowance func(ctx context.Context, key string) (*big.Int, error)
+
+// SetAllowance bounds what raising a waiting transaction's fees may add to its cost.
+// The first offer is the caller's to budget for.
+func (s *Sender) SetAllowance(a Allowance) { s.allowance.Store(&a) }
+
+// allowedPrice is the highest fee per gas that the allowance gives a flight, at most limit.
+func (s *Sender) allowedPrice(ctx context.Context, f *flight, limit *big.Int) (*big.Int, error) {
+	allowance := s.allowance.Load()
+	if allowance == nil {
+		return limit, nil
+	}
+	more, err := (*allowance)(ctx, f.key)
+	if err != nil || more == nil {
+		return limit, err
+	}
+	return bigMin(limit, perGas(new(big.Int).Add(more, f.maxFee()), f.latest().Gas())), nil
+}

@@ -1,0 +1,255 @@
+package renter
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"time"
+
+	"github.com/usnode/usnode/internal/names"
+	"github.com/usnode/usnode/metafile"
+	"github.com/usnode/usnode/node/internal/renter/store"
+)
+
+// MaxAttrBytes is the most that a file's attributes may hold, names and values together.
+const MaxAttrBytes = 8 << 10
+
+// errObsolete is a precondition's way to drop a file without failing its batch.
+var errObsolete = errors.New("the upload is no longer wanted")
+
+// An Upload is a file to store. A name that ends in a slash is a folder, and has no content.
+type Upload struct {
+	Name    string
+	Mode    fs.FileMode // zero for the usual
+	ModTime time.Time   // zero for now
+	Size    int64       // negative if unknown
+	// Body may be nil if it is empty. If it fails, even at its very end, the file is not stored.
+	Body io.Reader
+	// Attrs, if set, is called once Body has ended, for values to keep with the file.
+	Attrs func() map[string]string
+	// Precondition, if set, sees the file about to be replaced, or nil, and can refuse. Nothing changes in between.
+	Precondition func(*FileInfo) error
+	// Resumable keeps what an interrupted upload has stored. A later one to the same name
+	// then skips as much as is the same in content, as it does for the file that it replaces.
+	Resumable bool
+}
+
+func checkUpload(u Upload) error {
+	if names.IsFolder(u.Name) && u.Size > 0 {
+		return fmt.Errorf("%w: %q ends in a slash, so it is a folder and cannot have content", names.ErrInvalid, u.Name)
+	}
+	return names.Check(u.Name)
+}
+
+// meta is what the file has beside its content. Body has ended.
+func (u *Upload) meta() (store.Meta, error) {
+	m := store.Meta{Mode: u.Mode, ModTime: u.ModTime}
+	switch {
+	case names.IsFolder(u.Name) && m.Mode == 0:
+		m.Mode = fs.ModeDir | 0o755
+	case names.IsFolder(u.Name):
+		m.Mode |= fs.ModeDir
+	case m.Mode == 0:
+		m.Mode = 0o644
+	}
+	if m.ModTime.IsZero() {
+		m.ModTime = time.Now()
+	}
+	if u.Attrs != nil {
+		m.Attrs = u.Attrs()
+	}
+	return m, checkAttrs(m.Attrs)
+}
+
+func checkAttrs(attrs map[string]string) error {
+	size := 0
+	for name, value := range attrs {
+		size += len(name) + len(value)
+	}
+	if size > MaxAttrBytes {
+		return fmt.Errorf("%w: %d bytes of attributes; the limit is %d", ErrBadRequest, size, MaxAttrBytes)
+	}
+	return nil
+}
+
+// incoming is a file on its way into a batch.
+type incoming struct {
+	Upload
+	body    *bufio.Reader
+	read    int64
+	key     metafile.Key
+	partial string // the hidden file that holds its earlier slices, if it has any
+}
+
+func (f *incoming) left() int64 {
+	if f.Size < 0 {
+		return -1
+	}
+	return f.Size - f.read
+}
+
+// more reports whether the body has more bytes, and checks its size once it has none.
+func (f *incoming) more() (bool, error) {
+	_, err := f.body.Peek(1)
+	ended := err == io.EOF //nolint:errorlint // a body that was cut short may wrap io.EOF
+	switch {
+	case err != nil && !ended:
+		return false, err
+	case !ended && names.IsFolder(f.Name):
+		return false, fmt.Errorf("%w: the folder %q cannot have content", names.ErrInvalid, f.Name)
+	case f.Size >= 0 && (ended != (f.read == f.Size) || f.read > f.Size):
+		return false, fmt.Errorf("%w: %q does not have the %d bytes announced", ErrBadRequest, f.Name, f.Size)
+	}
+	return !ended, nil
+}
+
+// fill reads until p is full or the body ends. Unlike io.ReadFull, it tells an end from a break.
+func (f *incoming) fill(p []byte) (n int, err error) {
+	for n < len(p) && err == nil {
+		var got int
+		got, err = f.body.Read(p[n:])
+		n += got
+	}
+	if f.read += int64(n); err == io.EOF { //nolint:errorlint // as in more
+		f.body.Reset(noBody{})
+		return n, nil
+	}
+	return n, err
+}
+
+type noBody struct{}
+
+func (noBody) Read([]byte) (int, error) { return 0, io.EOF }
+
+func newIncoming(u Upload) *incoming {
+	if u.Body == nil {
+		u.Body = noBody{}
+	}
+	// The buffer only serves to peek: large reads pass it by.
+	return &incoming{Upload: u, body: bufio.NewReaderSize(u.Body, 16), key: metafile.NewKey()}
+}
+
+// blockSize is how much is coded at once, so that it stays in cache until it is encrypted.
+func blockSize(k int) int { return max(1, 16/k) * k * (16 << 10) }
+
+// Add reads a file into the batch. After an error the batch can only be closed.
+func (b *Batch) Add(u Upload) error {
+	if err := checkUpload(u); err != nil {
+		return err
+	}
+	return b.add(u)
+}
+
+func (b *Batch) add(u Upload) (err error) {
+	defer func() {
+		if cause := context.Cause(b.ctx); cause != nil {
+			err = cause
+		}
+	}()
+	f := newIncoming(u)
+	if u.Resumable && !b.names[u.Name] {
+		if unchanged, err := b.resume(f); err != nil || unchanged {
+			return err
+		}
+	}
+	b.names[u.Name] = true
+	var last []uint64
+	for b.ctx.Err() == nil {
+		if more, err := f.more(); err != nil {
+			return err
+		} else if !more {
+			break
+		}
+		slice, err := b.addSlice(f)
+		if err != nil {
+			return err
+		}
+		if last = []uint64{slice.ID}; b.open.room() == 0 && f.left() != 0 {
+			op := b.extendPartial(f, last)
+			b.steps, last = append(b.steps, func(e *store.Editor) error { return e.Apply(op) }), nil
+			b.ship()
+		}
+	}
+	if b.ctx.Err() != nil {
+		return b.ctx.Err()
+	}
+	if err := b.finish(f, last); err != nil {
+		return err
+	}
+	if b.open != nil && b.open.room() == 0 || len(b.steps) >= maxStepsPerCommit {
+		b.ship()
+	}
+	return nil
+}
+
+// addSlice reads the file into the open draft, until one of them ends.
+func (b *Batch) addSlice(f *incoming) (*store.Slice, error) {
+	if err := b.draftFor(f.left()); err != nil {
+		return nil, err
+	}
+	slice, sum := b.open.startSlice(b.r.store.NewID(), f.key), b.r.newSum()
+	for full := true; full && b.open.room() > 0 && b.ctx.Err() == nil; {
+		block := b.block[:min(len(b.block), b.open.room()*segmentBytes(b.coding.Data))]
+		n, err := f.fill(block)
+		if err != nil {
+			return nil, err
+		}
+		if full = n == len(block); n > 0 {
+			sum.add(block[:n])
+			if err := b.open.encode(b.coder, slice, block[:n]); err != nil {
+				return nil, err
+			}
+		}
+	}
+	slice.Sum = sum.result()
+	b.slices = append(b.slices, slice)
+	return slice, nil
+}
+
+// finish queues the step that gives a file its name, with its last slices.
+func (b *Batch) finish(f *incoming, last []uint64) error {
+	meta, err := f.meta()
+	if err != nil {
+		return err
+	}
+	b.receipt.Files++
+	b.receipt.Bytes += f.read
+	name, precondition := f.Name, f.Precondition
+	if f.partial == "" && precondition == nil {
+		b.steps = append(b.steps, func(e *store.Editor) error {
+			return errors.Join(e.Unspool(name), e.Apply(&store.SetFile{Name: name, Meta: meta, Slices: last}))
+		})
+		return nil
+	}
+	extend := b.extendPartial(f, last)
+	partial := f.partial
+	b.steps = append(b.steps, func(e *store.Editor) error {
+		if err := e.Apply(extend); err != nil {
+			return err
+		}
+		if err := b.r.checkPrecondition(e.Reader, name, precondition); errors.Is(err, errObsolete) {
+			return e.Apply(&store.Delete{Name: partial})
+		} else if err != nil {
+			return err
+		}
+		return errors.Join(e.Unspool(name), e.Apply(&store.Move{From: partial, To: name, Meta: meta}))
+	})
+	return nil
+}
+
+func (r *Renter) checkPrecondition(view store.Reader, name string, precondition func(*FileInfo) error) error {
+	if precondition == nil {
+		return nil
+	}
+	current, err := view.Current(name)
+	if err != nil {
+		return err
+	} else if current == nil {
+		return precondition(nil)
+	}
+	info := r.describe(*current, nil)
+	return precondition(&info)
+}
