@@ -80,6 +80,7 @@ func TestUnmountedFolder(t *testing.T) {
 	w.refused("a read", c.lock().fetch(stored...), wire.CodeUnavailable)
 	w.refused("an audit", c.lock().audit(0), wire.CodeUnavailable)
 	w.refused("a write", c.lock().write(newSector(64).at(wire.Insert, 0)), wire.CodeUnavailable)
+	w.refused("a renewal", c.lock().renew(c.renewal()), wire.CodeUnavailable)
 	w.untilAlert("host/folder-away/", true)
 	report, err := w.host.Scrub(t.Context())
 	if w.check(err); report != (ScrubReport{Unavailable: 1}) || w.alert("host/sectors-lost/") != nil || !c.lock().last.Equal(before.Revision) {

@@ -42,10 +42,11 @@ func (s *session) renew(ctx context.Context, request *wire.RenewRequest) error {
 	if err != nil {
 		return err
 	}
-	if lost, err := s.store.HasLost(c.Lineage); err != nil {
+	if !l.Holds(last) {
+		return store.ErrOtherData
+	}
+	if err := s.store.Intact(c.Lineage); err != nil {
 		return err
-	} else if lost || !l.Holds(last) {
-		return wire.Refuse(wire.CodeSectorMissing, "the host has lost sectors of this contract")
 	}
 	if next.Size < last.Sectors || next.End < c.End {
 		return badTerms("a renewal must have room for the sectors, and must not end earlier")

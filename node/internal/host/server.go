@@ -2,8 +2,6 @@ package host
 
 import (
 	"context"
-	"errors"
-	"io"
 	"sync"
 	"time"
 
@@ -12,11 +10,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/protocol"
 	"golang.org/x/time/rate"
 
-	"github.com/usnode/usnode/market"
-	"github.com/usnode/usnode/node/internal/host/disk"
-	"github.com/usnode/usnode/node/internal/host/store"
 	"github.com/usnode/usnode/node/internal/wire"
-	"github.com/usnode/usnode/proof"
 )
 
 // What strangers may cost the host. A rate is in requests a second, with a burst of twice that.
@@ -139,48 +133,6 @@ func (s *server) queue(ctx context.Context, v *visitor, cost int) error {
 		}
 	}
 	return wire.Refuse(wire.CodeBusy, "too many requests")
-}
-
-// errMidData ends a stream on which a refusal would be taken for sector bytes.
-var errMidData = errors.New("interrupted inside a range")
-
-func (h *Host) endStream(s *stream, err error) {
-	if err != nil && !errors.Is(err, io.EOF) {
-		h.env.Log.Debug("stream ended", "peer", s.peer, "error", err)
-		if s.SetTimeout(5 * time.Second); errors.Is(err, errMidData) || s.Send(refusalOf(err)) != nil {
-			s.Reset()
-			return
-		}
-	}
-	_ = s.Close()
-}
-
-// refusalOf words an error for the renter. The host's paths and endpoints stay out of it.
-func refusalOf(err error) *wire.Refusal {
-	if refusal, ok := errors.AsType[*wire.Refusal](err); ok {
-		return refusal
-	}
-	for _, known := range []struct {
-		cause error
-		code  wire.Code
-	}{
-		{disk.ErrUnavailable, wire.CodeUnavailable},
-		{disk.ErrFull, wire.CodeNoSpace},
-		{disk.ErrMissing, wire.CodeSectorMissing},
-		{disk.ErrCorrupt, wire.CodeBadRequest},
-		{store.ErrOtherData, wire.CodeSectorMissing},
-		{proof.ErrIndex, wire.CodeBadRequest},
-		{wire.ErrMalformed, wire.CodeBadRequest},
-		{market.ErrBadSignature, wire.CodeBadSignature},
-	} {
-		if errors.Is(err, known.cause) {
-			if known.code == wire.CodeBadRequest || known.code == wire.CodeBadSignature {
-				return wire.Refuse(known.code, "%v", err)
-			}
-			return wire.Refuse(known.code, "%v", known.cause)
-		}
-	}
-	return wire.Refuse(wire.CodeUnavailable, "the host's database or chain endpoint is failing")
 }
 
 func (h *Host) serveSettings(_ context.Context, s *stream) error {

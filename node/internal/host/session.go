@@ -150,6 +150,9 @@ func (s *session) begin(ctx context.Context, c *ledger.Contract) error {
 	if s.last, err = s.latest(c); err != nil {
 		return err
 	}
+	if s.last.Number == 0 { // Bind may have dropped another contract's sectors
+		s.wakeUpkeep.raise()
+	}
 	note, err := s.store.Note(c.Lineage)
 	if err != nil {
 		return err

@@ -77,6 +77,9 @@ func (f *Folder) Claim(owner string) (string, error) {
 // Release removes the marker of a folder that has been emptied, and its empty subfolders.
 func (f *Folder) Release() error {
 	return f.do(func() error {
+		if err := f.mounted(); err != nil {
+			return err
+		}
 		for i := range 256 {
 			_ = os.Remove(filepath.Join(f.Path, fmt.Sprintf("%02x", i))) // what holds files stays
 		}

@@ -161,27 +161,3 @@ func (f *Folder) Verify(found Found) (*proof.Subtrees, int64, error) {
 	subtrees, err := file.Verify(found.Root)
 	return subtrees, file.Size, err
 }
-
-// A hasher builds a sector's subtrees from chunks, of which only the last may be short.
-type hasher struct {
-	subtrees, scratch proof.Subtrees
-	filled            int
-}
-
-func newHasher() *hasher {
-	h := new(hasher)
-	h.subtrees.Fill(nil)
-	return h
-}
-
-func (h *hasher) add(chunk []byte) {
-	h.scratch.Fill(chunk)
-	h.filled += copy(h.subtrees[h.filled:], h.scratch[:chunkSize/proof.SubtreeSize])
-}
-
-func (h *hasher) check(root proof.Hash) error {
-	if h.subtrees.Root() != root {
-		return ErrCorrupt
-	}
-	return nil
-}

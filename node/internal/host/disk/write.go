@@ -15,7 +15,7 @@ import (
 // An Incoming is a sector that has arrived and is not yet in place.
 type Incoming struct {
 	Found
-	Subtrees proof.Subtrees
+	Subtrees []byte // packed
 	folder   *Folder
 	file     *os.File
 }
@@ -60,8 +60,8 @@ func (f *Folder) makeDir(dir string) error {
 
 func (in *Incoming) take(r io.Reader, length int64) error {
 	buf, h := chunks.Get().(*[chunkSize]byte), newHasher()
-	for ; length > 0; length -= chunkSize {
-		chunk := buf[:min(chunkSize, length)]
+	for left := length; left > 0; left -= chunkSize {
+		chunk := buf[:min(chunkSize, left)]
 		if _, err := io.ReadFull(r, chunk); err != nil {
 			return err
 		}
@@ -71,7 +71,7 @@ func (in *Incoming) take(r io.Reader, length int64) error {
 		}
 	}
 	chunks.Put(buf)
-	in.Subtrees = h.subtrees
+	in.Subtrees = Pack(&h.subtrees, length)
 	return h.check(in.Root)
 }
 

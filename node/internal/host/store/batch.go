@@ -115,7 +115,7 @@ func (b *Batch) commit(ctx context.Context, more func(*sql.Tx) error) error {
 			}
 			placed[slot.file.Root] = slot
 			// A fresh copy replaces a stored one, which may have rotted unnoticed.
-			if err := index(tx, slot.folder, slot.file.Root, slot.length, &slot.file.Subtrees, 0); err != nil {
+			if err := index(tx, slot.folder, slot.file.Root, slot.length, slot.file.Subtrees, 0); err != nil {
 				return fmt.Errorf("index a sector: %w", err)
 			}
 		}

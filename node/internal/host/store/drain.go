@@ -27,12 +27,13 @@ func (s *Store) DrainFolder(ctx context.Context, path string) (err error) {
 	if err := s.moveAll(ctx, f); err != nil {
 		return fmt.Errorf("drain %s: %w", f.Path, err)
 	}
-	if err := s.emptyTrash(ctx, f); err != nil || f.id == builtIn {
+	// A dead disk can be forgotten once no contract holds a sector on it.
+	if err := s.emptyTrash(ctx, f); f.id == builtIn || err != nil && !errors.Is(err, disk.ErrUnavailable) {
 		return err
 	}
 	// Lost sectors stay in the index, so that their contracts are not renewed and a rescan can restore them.
 	err = s.exec(ctx, `UPDATE sectors SET folder = ?2, length = 0 WHERE folder = ?1 AND lost = 1;
-		DELETE FROM folders WHERE id = ?1`, f.id, builtIn)
+		DELETE FROM trash WHERE folder = ?1; DELETE FROM folders WHERE id = ?1`, f.id, builtIn)
 	if err != nil {
 		return err
 	}

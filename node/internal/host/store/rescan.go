@@ -111,5 +111,7 @@ func (s *Store) adopt(ctx context.Context, f *folder, found disk.Found, keepUnti
 		return err
 	}
 	report.Found++
-	return s.db.Update(ctx, func(tx *sql.Tx) error { return index(tx, f, found.Root, length, subtrees, keepUntil) })
+	return s.db.Update(ctx, func(tx *sql.Tx) error {
+		return index(tx, f, found.Root, length, disk.Pack(subtrees, length), keepUntil)
+	})
 }

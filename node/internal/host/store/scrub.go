@@ -83,7 +83,7 @@ func (s *Store) verify(ctx context.Context, e entry) error {
 		return err
 	case *subtrees != sector.Subtrees: // the rot is in the index
 		return s.exec(ctx, "UPDATE subtrees SET hashes = ? WHERE sector = (SELECT id FROM sectors WHERE root = ?)",
-			packSubtrees(subtrees, sector.Size), e.root[:])
+			disk.Pack(subtrees, sector.Size), e.root[:])
 	}
 	return s.record(ctx, sector.entry, false)
 }

@@ -43,10 +43,7 @@ func (s *Store) lookUp(root proof.Hash) (*Sector, error) {
 	if errors.Is(err, sql.ErrNoRows) {
 		return nil, disk.ErrMissing
 	}
-	sector.Subtrees.Fill(nil)
-	for i := 0; i < len(sector.Subtrees) && len(hashes) > 0; i++ {
-		hashes = hashes[copy(sector.Subtrees[i][:], hashes):]
-	}
+	disk.Unpack(&sector.Subtrees, hashes)
 	return sector, err
 }
 
@@ -126,7 +123,7 @@ func (s *Store) record(ctx context.Context, e entry, lost bool) error {
 }
 
 // index records that a folder holds a good copy of a sector. Any other copy goes to the trash.
-func index(tx *sql.Tx, f *folder, root proof.Hash, length int64, subtrees *proof.Subtrees, keepUntil uint64) error {
+func index(tx *sql.Tx, f *folder, root proof.Hash, length int64, subtrees []byte, keepUntil uint64) error {
 	var id int64
 	err := tx.QueryRow(`INSERT INTO sectors (root, folder, length, keep_until, checked) VALUES (?1, ?2, ?3, ?4, ?5)
 		ON CONFLICT (root) DO UPDATE SET folder = ?2, length = ?3, checked = ?5, lost = 0 RETURNING id`,
@@ -134,18 +131,8 @@ func index(tx *sql.Tx, f *folder, root proof.Hash, length int64, subtrees *proof
 	if err != nil {
 		return err
 	}
-	_, err = tx.Exec("INSERT OR REPLACE INTO subtrees VALUES (?, coalesce(?, x''))", id, packSubtrees(subtrees, length))
+	_, err = tx.Exec("INSERT OR REPLACE INTO subtrees VALUES (?, coalesce(?, x''))", id, subtrees)
 	return err
-}
-
-// packSubtrees leaves out those of the sector's unused tail.
-func packSubtrees(subtrees *proof.Subtrees, length int64) []byte {
-	used := subtrees[:(length+proof.SubtreeSize-1)/proof.SubtreeSize]
-	hashes := make([]byte, 0, len(used)*len(proof.Hash{}))
-	for i := range used {
-		hashes = append(hashes, used[i][:]...)
-	}
-	return hashes
 }
 
 // Collect deletes the sectors that nothing refers to, except those that a rescan found

@@ -192,9 +192,29 @@ func (s *Store) proveSegment(ctx context.Context, root proof.Hash, index uint64)
 	return leaf, nil
 }
 
-// HasLost reports whether a lineage holds a sector that is known to be lost.
-func (s *Store) HasLost(id market.ContractID) (lost bool, err error) {
-	err = s.db.QueryRow(`SELECT CASE WHEN EXISTS (SELECT 1 FROM sectors WHERE lost = 1) THEN EXISTS
-		(SELECT 1 FROM nodes JOIN sectors ON root = hash WHERE lineage = ? AND level = 0 AND lost = 1) ELSE 0 END`, int64(id)).Scan(&lost)
-	return lost, err
+// Intact returns disk.ErrMissing if a lineage holds a sector that is known to be lost,
+// and disk.ErrUnavailable if it holds one in a folder that is away.
+func (s *Store) Intact(id market.ContractID) error {
+	// The first condition spares a healthy host the walk over the lineage.
+	holds := func(condition string, arg any, verdict error) error {
+		var some bool
+		err := s.db.QueryRow(`SELECT CASE WHEN EXISTS (SELECT 1 FROM sectors WHERE `+condition+`) THEN EXISTS
+			(SELECT 1 FROM nodes JOIN sectors ON root = hash WHERE lineage = ?1 AND level = 0 AND `+condition+`) ELSE 0 END`,
+			int64(id), arg).Scan(&some)
+		if some {
+			return verdict
+		}
+		return err
+	}
+	if err := holds("lost = 1 AND ?2", true, disk.ErrMissing); err != nil {
+		return err
+	}
+	for _, f := range s.allFolders() {
+		if _, away := s.check(f); away != nil {
+			if err := holds("folder = ?2", f.id, disk.ErrUnavailable); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
