@@ -1,0 +1,48 @@
+package config
+
+import (
+	"net/netip"
+	"net/url"
+	"strings"
+)
+
+// LocalProfile returns the overrides, for Load, that suit a development chain on
+// this machine: everything on loopback, short waits, and money that is no object.
+func LocalProfile() []string {
+	return []string{
+		"chain.confirmations=0",
+		"chain.poll=500ms",
+		"p2p.allow_private=true",
+		"p2p.listen=/ip4/127.0.0.1/tcp/8641",
+		"host.space=1 TB",
+		"host.daily_bid_gas=1 ETH",
+		"host.max_collateral=100 ETH",
+		"renter.data_shards=3",
+		"renter.parity_shards=3",
+		"renter.budget=10 ETH",
+		"renter.contract_size=8 GB",
+		// A host wants a fee that covers 500,000 gas. This one does up to 20 gwei; such chains ask 1 to 3.
+		"renter.contract_fee=0.01 ETH",
+		"renter.duration=30d",
+		"renter.renew_before=10d",
+		"renter.auction_time=60s",
+		"renter.audit_interval=30s",
+		"renter.away_grace=60s",
+		"renter.tick=500ms",
+		"s3.spool_delay=4s",
+	}
+}
+
+// IsLocal reports whether this is a development chain: it has one of their ids, and every endpoint is on loopback.
+func (c Chain) IsLocal() bool {
+	for _, endpoint := range c.RPC {
+		u, err := url.Parse(endpoint)
+		if err != nil {
+			return false
+		}
+		if ip, _ := netip.ParseAddr(u.Hostname()); !ip.IsLoopback() && !strings.EqualFold(u.Hostname(), "localhost") {
+			return false
+		}
+	}
+	return len(c.RPC) > 0 && (c.ID == 1337 || c.ID == 31337)
+}

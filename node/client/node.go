@@ -1,0 +1,136 @@
+package client
+
+import (
+	"context"
+	"time"
+
+	"github.com/ethereum/go-ethereum/common"
+)
+
+// Health is all that the daemon tells anyone without a token.
+type Health struct {
+	// Status is "ok", "syncing" until it has caught up with the chain, or "failing" during a critical alert.
+	Status   string `json:"status"`
+	Instance string `json:"instance"` // random at each start
+}
+
+// Status is the node at a glance.
+type Status struct {
+	Version   string        `json:"version"`
+	Role      string        `json:"role"` // "renter" or "host"
+	Address   Address       `json:"address"`
+	PeerID    string        `json:"peerId"`
+	StartedAt time.Time     `json:"startedAt"`
+	ReadOnly  bool          `json:"readOnly"` // the caller has the read-only token
+	S3URL     string        `json:"s3Url,omitempty"`
+	Chain     ChainStatus   `json:"chain"`
+	Alerts    []Alert       `json:"alerts"`
+	Renter    *RenterStatus `json:"renter,omitempty"`
+	Host      *HostStatus   `json:"host,omitempty"`
+}
+
+// ChainStatus is the node's view of the chain.
+type ChainStatus struct {
+	ID        Quantity `json:"id"`
+	Market    Address  `json:"market"`
+	Endpoint  string   `json:"endpoint"`  // its scheme and host only
+	Connected bool     `json:"connected"` // an endpoint answers
+	Synced    bool     `json:"synced"`    // it has caught up since it started
+	Block     Quantity `json:"block"`
+	Time      Quantity `json:"time"`
+}
+
+// An Alert is a condition that needs a person.
+type Alert struct {
+	ID       string    `json:"id"`
+	Severity string    `json:"severity"` // "warning" or "critical"
+	Message  string    `json:"message"`
+	Action   string    `json:"action"` // what to do about it
+	Since    time.Time `json:"since"`
+	Cleared  bool      `json:"cleared,omitempty"` // only in a subscription
+}
+
+// A Check is one of the doctor's findings.
+type Check struct {
+	Name    string `json:"name"`
+	Status  string `json:"status"` // "ok", "warning", "failed" or "skipped"
+	Message string `json:"message"`
+	Action  string `json:"action,omitempty"`
+}
+
+// Wallet is the node's money outside contracts.
+type Wallet struct {
+	Address    Address `json:"address"`
+	Balance    *Wei    `json:"balance"`
+	Credit     *Wei    `json:"credit"`     // what the market holds for it, to withdraw
+	GasReserve *Wei    `json:"gasReserve"` // what a host should keep for its proofs; zero for a renter
+}
+
+// A Payment sends coins from the wallet.
+type Payment struct {
+	To     Address `json:"to"`
+	Amount *Wei    `json:"amount"`
+	Force  bool    `json:"force,omitempty"` // even out of a host's gas reserve
+}
+
+// A Withdrawal takes credit out of the market. The zero value takes all of it to the wallet.
+type Withdrawal struct {
+	To     Address `json:"to,omitzero"`
+	Amount *Wei    `json:"amount,omitempty"`
+}
+
+// A Transaction is a payment or a withdrawal that has been mined.
+type Transaction struct {
+	Hash   common.Hash `json:"hash"`
+	Block  Quantity    `json:"block"`
+	To     Address     `json:"to"`
+	Amount *Wei        `json:"amount"`
+	Fee    *Wei        `json:"fee"`
+}
+
+// S3Credentials open a renter's S3 gateway.
+type S3Credentials struct {
+	URL       string `json:"url"`
+	AccessKey string `json:"accessKey"`
+	SecretKey string `json:"secretKey"`
+}
+
+// Status describes the node and its role, also while the chain's endpoint is down.
+func (c *Client) Status(ctx context.Context) (Status, error) {
+	return call[Status](ctx, c, "node_status")
+}
+
+// Alerts returns the active alerts, critical ones first.
+func (c *Client) Alerts(ctx context.Context) ([]Alert, error) {
+	return call[[]Alert](ctx, c, "node_alerts")
+}
+
+// Doctor checks the endpoints, the market, funds, disk, clock and announced address.
+func (c *Client) Doctor(ctx context.Context) ([]Check, error) {
+	return call[[]Check](ctx, c, "node_doctor")
+}
+
+// Wallet reads the node's balance and credit from the chain.
+func (c *Client) Wallet(ctx context.Context) (Wallet, error) {
+	return call[Wallet](ctx, c, "node_wallet")
+}
+
+// Send pays, and waits until that is mined. Cancelling ctx does not withdraw the payment.
+func (c *Client) Send(ctx context.Context, p Payment) (Transaction, error) {
+	return call[Transaction](ctx, c, "node_send", p)
+}
+
+// Withdraw takes credit out of the market, and waits until that is mined.
+func (c *Client) Withdraw(ctx context.Context, w Withdrawal) (Transaction, error) {
+	return call[Transaction](ctx, c, "node_withdraw", w)
+}
+
+// ExportWords returns the recovery words, which give all the node's coins and files.
+func (c *Client) ExportWords(ctx context.Context) (string, error) {
+	return call[string](ctx, c, "node_exportWords")
+}
+
+// ExportS3Credentials returns the keys of a renter's S3 gateway.
+func (c *Client) ExportS3Credentials(ctx context.Context) (S3Credentials, error) {
+	return call[S3Credentials](ctx, c, "renter_exportS3Credentials")
+}

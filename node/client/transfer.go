@@ -1,0 +1,233 @@
+package client
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"net/http"
+	"net/url"
+	"strconv"
+	"sync"
+	"time"
+)
+
+// A Receipt says what an upload did.
+type Receipt struct {
+	Files   Quantity `json:"files"`
+	Bytes   Quantity `json:"bytes"`
+	Resumed Quantity `json:"resumed"` // of the bytes, those that the hosts had already
+	Cost    *Wei     `json:"cost"`    // rent until the contracts end, and bandwidth
+}
+
+// UploadOptions describe one file. All are optional.
+type UploadOptions struct {
+	Size    int64       // zero or negative if unknown; a body of another length is an error
+	Mode    fs.FileMode // its permission bits, and fs.ModeSymlink
+	ModTime time.Time
+	Coding  Coding
+}
+
+// Upload stores body as name, and returns once it is safe on the hosts. If it is
+// interrupted, the next upload to that name skips what the hosts have already.
+// A name that ends in a slash makes a folder, and body may then be nil.
+func (c *Client) Upload(ctx context.Context, name string, body io.Reader, o UploadOptions) (receipt Receipt, err error) {
+	query := o.Coding.query()
+	if o.Mode.Perm() != 0 {
+		query.Set("mode", strconv.FormatUint(uint64(o.Mode.Perm()), 8))
+	}
+	if o.Mode&fs.ModeSymlink != 0 {
+		query.Set("kind", KindSymlink)
+	}
+	if !o.ModTime.IsZero() {
+		query.Set("mtime", o.ModTime.UTC().Format(time.RFC3339Nano))
+	}
+	err = c.post(ctx, http.MethodPut, "/files/"+url.PathEscape(name)+"?"+query.Encode(), body, o.Size, &receipt)
+	return receipt, err
+}
+
+// UploadTar stores the files, folders and symbolic links of a tar stream in the folder
+// prefix, which may be empty, packed together. The stream must have its end marker.
+func (c *Client) UploadTar(ctx context.Context, prefix string, tar io.Reader, coding Coding) (receipt Receipt, err error) {
+	query := coding.query()
+	query.Set("prefix", prefix)
+	err = c.post(ctx, http.MethodPost, "/tar?"+query.Encode(), tar, -1, &receipt)
+	return receipt, err
+}
+
+func (c Coding) query() url.Values {
+	if c == (Coding{}) {
+		return url.Values{}
+	}
+	return url.Values{"data": {fmt.Sprint(c.Data)}, "parity": {fmt.Sprint(c.Parity)}}
+}
+
+// Export writes a file's metafile to w. Whoever has that can read the file.
+func (c *Client) Export(ctx context.Context, name string, w io.Writer) error {
+	response, err := c.get(ctx, "/metafiles/"+url.PathEscape(name), nil)
+	if err != nil {
+		return err
+	}
+	defer response.Body.Close()
+	_, err = io.Copy(w, response.Body)
+	return err
+}
+
+// Import adds the file that a metafile describes, as name.
+func (c *Client) Import(ctx context.Context, name string, metafile io.Reader) (file File, err error) {
+	err = c.post(ctx, http.MethodPut, "/metafiles/"+url.PathEscape(name), metafile, -1, &file)
+	return file, err
+}
+
+// DownloadOptions pick a range. The zero value is the whole file.
+type DownloadOptions struct {
+	Offset int64
+	Length int64  // zero or negative for the rest; it is cut at the file's end
+	ETag   string // if set, any other version of the file is refused with CodeChanged
+}
+
+// A Download streams verified bytes. It ends in io.EOF only if all of them came.
+type Download struct {
+	File   File  // without its shards
+	Length int64 // of the range
+
+	ctx  context.Context
+	body io.ReadCloser
+}
+
+// Download starts to read a file. The caller must close the result. An offset at or
+// past the end of a file that is not empty is refused with CodeBadRange.
+func (c *Client) Download(ctx context.Context, name string, o DownloadOptions) (*Download, error) {
+	header := http.Header{}
+	switch {
+	case o.Offset < 0:
+		return nil, &Error{Code: CodeInvalidParams, Message: "the offset is negative"}
+	case o.Length > 0:
+		header.Set("Range", fmt.Sprintf("bytes=%d-%d", o.Offset, uint64(o.Offset)+uint64(o.Length)-1))
+	case o.Offset > 0:
+		header.Set("Range", fmt.Sprintf("bytes=%d-", o.Offset))
+	}
+	if o.ETag != "" {
+		header.Set("If-Match", o.ETag)
+	}
+	response, err := c.get(ctx, "/files/"+url.PathEscape(name), header)
+	if err != nil {
+		return nil, err
+	}
+	h := response.Header
+	size, sizeErr := strconv.ParseUint(h.Get("Usnode-Size"), 10, 63)
+	mode, modeErr := strconv.ParseUint(h.Get("Usnode-Mode"), 8, 32)
+	modTime, timeErr := time.Parse(time.RFC3339Nano, h.Get("Usnode-Mtime"))
+	if err := cmp.Or(sizeErr, modeErr, timeErr); err != nil {
+		response.Body.Close()
+		return nil, fmt.Errorf("the answer does not describe a file: %w", err)
+	}
+	file := File{Name: name, Kind: h.Get("Usnode-Kind"), Size: Quantity(size), Mode: Quantity(mode), ModTime: modTime, ETag: h.Get("ETag")}
+	return &Download{File: file, Length: response.ContentLength, ctx: ctx, body: response.Body}, nil
+}
+
+// ErrInterrupted means that a download broke off. Asking for the rest resumes it, or says why it cannot.
+var ErrInterrupted = errors.New("the download broke off")
+
+func (d *Download) Read(p []byte) (int, error) {
+	n, err := d.body.Read(p)
+	switch {
+	case err == nil || errors.Is(err, io.EOF):
+		return n, err
+	case d.ctx.Err() != nil:
+		return n, context.Cause(d.ctx)
+	}
+	return n, fmt.Errorf("%w: %w", ErrInterrupted, err)
+}
+
+// WriteTo implements io.WriterTo, with a larger buffer than io.Copy's.
+func (d *Download) WriteTo(w io.Writer) (int64, error) {
+	return io.CopyBuffer(struct{ io.Writer }{w}, struct{ io.Reader }{d}, make([]byte, min(max(d.Length, 1), 512<<10)))
+}
+
+// Close ends the download.
+func (d *Download) Close() error { return d.body.Close() }
+
+func (c *Client) get(ctx context.Context, path string, header http.Header) (*http.Response, error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, c.url+path, nil)
+	if err != nil {
+		return nil, err
+	}
+	if header != nil {
+		request.Header = header
+	}
+	return c.do(request)
+}
+
+func (c *Client) post(ctx context.Context, method, path string, body io.Reader, size int64, result any) error {
+	request, err := http.NewRequestWithContext(ctx, method, c.url+path, nil)
+	if err != nil {
+		return err
+	}
+	from := &source{reader: body, size: size}
+	if body != nil {
+		// Always chunked, so that the daemon sees no end unless the reader came to one.
+		request.Body, request.ContentLength = from, -1
+		if size > 0 {
+			request.Header.Set("Usnode-Size", strconv.FormatInt(size, 10))
+		}
+	}
+	response, err := c.do(request)
+	if err != nil {
+		return cmp.Or(from.failure(), err)
+	}
+	defer response.Body.Close()
+	return json.NewDecoder(response.Body).Decode(result)
+}
+
+func (c *Client) do(request *http.Request) (*http.Response, error) {
+	request.Header.Set("Authorization", "Bearer "+c.token)
+	response, err := c.http.Do(request)
+	if err != nil {
+		return nil, c.explain(request.Context(), err)
+	}
+	if response.StatusCode/100 != 2 {
+		defer response.Body.Close()
+		return nil, responseError(response)
+	}
+	return response, nil
+}
+
+// A source is a request's body. It remembers the caller's own read error, and leaves closing to the caller.
+type source struct {
+	reader     io.Reader
+	size, read int64
+
+	mu  sync.Mutex // guards err
+	err error
+}
+
+func (s *source) Read(p []byte) (int, error) {
+	n, err := s.reader.Read(p)
+	s.read += int64(n)
+	if s.size > 0 && (s.read > s.size || errors.Is(err, io.EOF) && s.read < s.size) {
+		n, err = 0, fmt.Errorf("the file is no longer %d bytes long: it changed while it was read", s.size)
+	}
+	if err != nil && !errors.Is(err, io.EOF) {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		s.err = err
+	}
+	return n, err
+}
+
+// WriteTo makes larger chunks than net/http would, and so fewer system calls.
+func (s *source) WriteTo(w io.Writer) (int64, error) {
+	return io.CopyBuffer(struct{ io.Writer }{w}, struct{ io.Reader }{s}, make([]byte, 512<<10))
+}
+
+func (s *source) Close() error { return nil }
+
+func (s *source) failure() error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.err
+}

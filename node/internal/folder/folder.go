@@ -1,0 +1,105 @@
+// Package folder knows the small files in a node's folder that the daemon and its clients share.
+package folder
+
+import (
+	"crypto/rand"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/usnode/usnode/internal/text"
+)
+
+// The files' names.
+const (
+	KeyFile       = "keys.json"
+	TokenFile     = "api.token"
+	ReadTokenFile = "api-read.token"
+	RunningFile   = "api.json"
+	LockFile      = "daemon.lock"
+)
+
+const minTokenLength = 16
+
+// Running says where a folder's daemon is. It outlives a daemon that is killed.
+type Running struct {
+	Version  int    `json:"version"`
+	URL      string `json:"url"`
+	PID      int    `json:"pid"`
+	Role     string `json:"role"`
+	S3URL    string `json:"s3Url,omitempty"`
+	Instance string `json:"instance"` // as /health gives it
+}
+
+// WriteRunning replaces the folder's RunningFile.
+func WriteRunning(dir string, r Running) error {
+	r.Version = 1
+	data, err := json.MarshalIndent(r, "", "  ")
+	if err != nil {
+		return err
+	}
+	return write(filepath.Join(dir, RunningFile), append(data, '\n'))
+}
+
+// ReadRunning reads the folder's RunningFile.
+func ReadRunning(dir string) (r Running, err error) {
+	path := filepath.Join(dir, RunningFile)
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return r, err
+	}
+	if err := json.Unmarshal(data, &r); err != nil {
+		return r, fmt.Errorf("%s is damaged; restarting the daemon writes it again: %w", path, err)
+	}
+	return r, nil
+}
+
+// ReadToken reads TokenFile or ReadTokenFile.
+func ReadToken(dir, name string) (string, error) {
+	path := filepath.Join(dir, name)
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return "", err
+	}
+	token, err := text.Decode(data)
+	token = strings.TrimSpace(token)
+	if err != nil || len(token) < minTokenLength || strings.ContainsFunc(token, notInToken) {
+		return "", fmt.Errorf("%s must hold %d or more letters, digits, - or _: delete it and restart the daemon to get a new token", path, minTokenLength)
+	}
+	return token, nil
+}
+
+// notInToken leaves what is safe in a header, a URL and a WebSocket subprotocol.
+func notInToken(r rune) bool {
+	return !strings.ContainsRune("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_", r)
+}
+
+// EnsureToken is ReadToken, but makes a token if there is none.
+func EnsureToken(dir, name string) (string, error) {
+	token, err := ReadToken(dir, name)
+	if errors.Is(err, fs.ErrNotExist) {
+		token = rand.Text()
+		err = write(filepath.Join(dir, name), []byte(token+"\n"))
+	}
+	return token, err
+}
+
+// write replaces an owner-only file, whole or not at all.
+func write(path string, data []byte) error {
+	f, err := os.CreateTemp(filepath.Dir(path), "."+filepath.Base(path)+".*")
+	if err != nil {
+		return err
+	}
+	_, err = f.Write(data)
+	if err = errors.Join(err, f.Sync(), f.Close()); err == nil {
+		err = os.Rename(f.Name(), path)
+	}
+	if err != nil {
+		return errors.Join(err, os.Remove(f.Name()))
+	}
+	return nil
+}
