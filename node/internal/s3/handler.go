@@ -1,9 +1,19 @@
-// Package s3 serves a renter's files over Amazon's S3 protocol.
+// Package s3 serves a renter's files over Amazon's S3 protocol. A bucket is a top-level folder.
+//
+// Start with the table in routes.go. It lists every operation with the parameters and headers
+// that it honours, and whatever is not listed there is refused as NotImplemented.
 package s3
 
 import (
+	"cmp"
+	"context"
+	"crypto/rand"
 	"log/slog"
+	"net"
 	"net/http"
+	"net/url"
+	"strings"
+	"time"
 
 	"github.com/usnode/usnode/node/internal/renter"
 )
@@ -15,8 +25,90 @@ type Config struct {
 	Log                  *slog.Logger
 }
 
+type gateway struct {
+	Config
+	files      *renter.Renter
+	stallLimit time.Duration
+}
+
 // NewHandler returns the gateway. Serve it with no ServeMux in front, which would clean paths,
 // and with no ReadTimeout or WriteTimeout: it times out the clients that make no progress.
-func NewHandler(*renter.Renter, Config) http.Handler {
-	return http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusNotImplemented) })
+func NewHandler(r *renter.Renter, cfg Config) http.Handler {
+	cfg.Log = cmp.Or(cfg.Log, slog.New(slog.DiscardHandler))
+	return &gateway{Config: cfg, files: r, stallLimit: time.Minute}
+}
+
+// A call is one request and its answer.
+type call struct {
+	*gateway
+	ctx    context.Context
+	req    *http.Request
+	client *client
+	id     string
+
+	query       url.Values
+	header      http.Header // with the x-amz- parameters that a presigned URL carries in their place
+	bucket, key string
+	signed      *signature
+}
+
+func (g *gateway) ServeHTTP(w http.ResponseWriter, req *http.Request) {
+	c := &call{gateway: g, ctx: req.Context(), req: req, client: newClient(w, req, g.stallLimit), id: rand.Text()}
+	w.Header().Set("X-Amz-Request-Id", c.id)
+	w.Header().Set("X-Content-Type-Options", "nosniff")
+	if err := c.serve(); err != nil {
+		c.fail(err)
+	}
+}
+
+func (c *call) serve() (err error) {
+	if c.query, err = url.ParseQuery(c.req.URL.RawQuery); err != nil {
+		return errInvalidURI.saying("The query cannot be parsed: %v.", err)
+	}
+	if c.signed, err = c.authenticate(c.req, c.query, time.Now()); err != nil {
+		return err
+	}
+	if c.bucket, c.key, err = locate(c.req.Host, c.req.URL.Path, c.Domain); err != nil {
+		return err
+	}
+	if c.header, err = hoistHeaders(c.req.Header, c.query); err != nil {
+		return err
+	}
+	op, err := c.route()
+	if err != nil {
+		return err
+	}
+	if c.bucket != "" && !op.makesBucket {
+		if err := c.requireBucket(c.bucket); err != nil {
+			return err
+		}
+	}
+	return op.run(c)
+}
+
+// locate finds the bucket and the key in a path-style or virtual-host address.
+func locate(host, path, domain string) (bucket, key string, err error) {
+	if name, _, err := net.SplitHostPort(host); err == nil {
+		host = name
+	}
+	path = strings.TrimPrefix(path, "/")
+	bucket, virtual := strings.CutSuffix(strings.ToLower(host), "."+strings.ToLower(domain))
+	if key = path; !virtual || domain == "" {
+		bucket, key, _ = strings.Cut(path, "/")
+	}
+	if bucket == "" && path != "" {
+		return "", "", errInvalidBucketName.saying("The bucket's name is empty.")
+	}
+	return bucket, key, nil
+}
+
+// name is the renter's name for the object.
+func (c *call) name() string { return c.bucket + "/" + c.key }
+
+// set sets a header of the answer. Its name keeps its case, as some clients need.
+func (c *call) set(name, value string) { c.client.Header()[name] = []string{value} }
+
+func (c *call) done(status int) error {
+	c.client.WriteHeader(status)
+	return nil
 }
