@@ -67,8 +67,10 @@ func (g *gateway) authenticate(req *http.Request, query url.Values, now time.Tim
 	// Most clients sign the path in S3's own escaping, and some as they sent it.
 	for _, path := range []string{escapePath(req.URL.Path), req.URL.EscapedPath()} {
 		if s.verify(s.value, signingAlgorithm, sha256Hex(s.canonicalRequest(req, path, query))) {
-			// A presigned URL does not sign the body, but a hash that is sent is still checked.
-			s.payload = cmp.Or(req.Header.Get("X-Amz-Content-Sha256"), s.payload)
+			// A presigned URL seldom signs the body, but a hash that is sent is still checked.
+			if s.payload == unsignedPayload {
+				s.payload = cmp.Or(req.Header.Get("X-Amz-Content-Sha256"), s.payload)
+			}
 			return s, nil
 		}
 	}

@@ -1,7 +1,7 @@
 package s3
 
 import (
-	"crypto/sha1" //nolint:gosec // one of the checksums that clients may choose
+	"crypto/sha1"
 	"crypto/sha256"
 	"encoding/base64"
 	"encoding/binary"

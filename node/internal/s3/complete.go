@@ -2,7 +2,7 @@ package s3
 
 import (
 	"cmp"
-	"crypto/md5" //nolint:gosec // S3's ETag
+	"crypto/md5"
 	"encoding/base64"
 	"encoding/hex"
 	"encoding/xml"
@@ -107,7 +107,7 @@ func (r completeRequest) choose(stored []renter.Part) (parts []renter.Part, err 
 // joinedAttrs returns the attributes of the object that the parts make, if it is as the request claims.
 func (c *call) joinedAttrs(m renter.Multipart, parts []renter.Part, claimed checksum) (map[string]string, error) {
 	var size int64
-	digests := md5.New() //nolint:gosec // S3's ETag
+	digests := md5.New()
 	for _, p := range parts {
 		digest, err := hex.DecodeString(p.Attrs[etagAttr])
 		if err != nil {

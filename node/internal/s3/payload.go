@@ -3,7 +3,7 @@ package s3
 import (
 	"bytes"
 	"cmp"
-	"crypto/md5" //nolint:gosec // S3's ETag
+	"crypto/md5"
 	"crypto/sha256"
 	"encoding/base64"
 	"encoding/hex"
@@ -33,7 +33,7 @@ type payload struct {
 // openPayload prepares to read the body, and to hold it against want, which may lack its value
 // or be none. The caller must close it.
 func (c *call) openPayload(want checksum) (*payload, error) {
-	p := &payload{size: c.req.ContentLength, client: c.client, md5: md5.New(), checksum: want} //nolint:gosec // S3's ETag
+	p := &payload{size: c.req.ContentLength, client: c.client, md5: md5.New(), checksum: want}
 	var err error
 	if values := c.header.Values("Content-Md5"); len(values) > 0 {
 		if p.wantMD5, err = base64.StdEncoding.DecodeString(values[0]); err != nil || len(p.wantMD5) != md5.Size {
