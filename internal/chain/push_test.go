@@ -1,6 +1,7 @@
 package chain
 
 import (
+	"context"
 	"errors"
 	"flag"
 	"math/big"
@@ -166,4 +167,19 @@ func TestGasPaddingIsCapped(t *testing.T) {
 	if got := padGas(16_000_000); got != 1<<24 {
 		t.Fatalf("padded to %d", got)
 	}
+}
+
+func TestFeesAreNotRaisedPastTheAllowance(t *testing.T) {
+	w := newWorld(t)
+	s := w.sender(w.direct, SenderConfig{})
+	s.SetAllowance(func(context.Context, string) (*big.Int, error) { return new(big.Int), nil })
+	w.ok(w.chain.SetMinTip(gwei(5)))
+	out := w.start(s, w.count("thrifty"))
+	w.untilStuck(s, "thrifty", StuckBudget)
+	if attempts := w.attempts(s, "thrifty"); len(attempts) != 1 {
+		t.Fatalf("%d offers with no allowance", len(attempts))
+	}
+	s.SetAllowance(func(context.Context, string) (*big.Int, error) { return gwei(1e9), nil })
+	w.mineUntil("a replacement is mined", out.finished)
+	must(w.result(out))
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/usnode/usnode/market"
 )
 
-// keepContracts is one pass of everything that the renter does on chain.
+// keepContracts is one pass of renewing contracts and finding new ones.
 func (r *Renter) keepContracts(ctx context.Context) error {
 	if !r.catalogue.publication().Recovered {
 		return nil
@@ -25,13 +25,12 @@ func (r *Renter) keepContracts(ctx context.Context) error {
 	if err := r.refresh(ctx); err != nil {
 		return err
 	}
-	dutiesErr := r.startDuties()
 	due := r.dueRenewals()
 	r.renew(ctx, due)
 	r.alertOnRenewals()
 	shortage := r.acquire(ctx)
 	if passing(shortage) {
-		return errors.Join(dutiesErr, shortage)
+		return shortage
 	}
 	r.mu.Lock()
 	r.shortage = shortage
@@ -46,9 +45,9 @@ func (r *Renter) keepContracts(ctx context.Context) error {
 		})
 	}
 	if len(due) > 0 || len(r.openPromises()) > 0 {
-		return dutiesErr // credit is about to pay for them
+		return nil // credit is about to pay for them
 	}
-	return errors.Join(dutiesErr, r.withdrawCredit(ctx))
+	return r.withdrawCredit(ctx)
 }
 
 // passing reports whether an error is likely to be gone at the next pass.

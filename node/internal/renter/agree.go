@@ -120,7 +120,7 @@ func (r *Renter) fund(ctx context.Context, proposals []proposal) (release func()
 	if release, err = r.reserveDeposit(ctx, deposits, gasPerCall); err != nil {
 		return nil, err
 	}
-	if r.Sender.InFlight("withdraw/") {
+	if !await(ctx, hostPatience, func() bool { return !r.Sender.InFlight("withdraw/") }) {
 		release()
 		return nil, errCatchingUp
 	}

@@ -157,7 +157,8 @@ func (r *Renter) reserve(ctx context.Context, amount, headroom *big.Int) (releas
 	b := &r.budget
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if r.Ledger.Head().Number < b.lastBlock {
+	behind := func() bool { return r.Ledger.Head().Number < b.lastBlock }
+	if behind() && (r.Ledger.Sync(ctx) != nil || behind()) {
 		return nil, errCatchingUp
 	}
 	spending, err := r.Spending(ctx)

@@ -3,6 +3,7 @@ package renter
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"sync"
 
@@ -61,7 +62,7 @@ func (c *catalogue) writable() error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.superseded {
-		return errors.Join(ErrNotReady, errSuperseded)
+		return fmt.Errorf("%w: %w", ErrNotReady, errSuperseded)
 	}
 	return nil
 }

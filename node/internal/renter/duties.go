@@ -24,7 +24,10 @@ const (
 )
 
 // startDuties starts what is due on chain. Each runs by itself, so that one holds up no other.
-func (r *Renter) startDuties() error {
+func (r *Renter) startDuties(context.Context) error {
+	if !r.catalogue.publication().Recovered {
+		return nil
+	}
 	for _, l := range r.linksWhere(func(s linkState) bool { return s.own && s.contract != nil && !s.contract.State.Ended() }) {
 		s := l.state()
 		switch c := s.contract; {
@@ -141,14 +144,15 @@ func (r *Renter) withdrawCredit(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if worth, err := r.worthItsGas(ctx, credit, worthGas*withdrawGas); err != nil {
-		return err
-	} else if worth {
-		r.startDuty(r.Ledger.Withdraw(r.Keys.Address(), credit))
-	} else {
-		r.search.creditVersion = version
+	worth, err := r.worthItsGas(ctx, credit, worthGas*withdrawGas)
+	if worth {
+		_, err = r.transact(ctx, r.Ledger.Withdraw(r.Keys.Address(), credit), gasPerCall, nil)
 	}
-	return nil
+	if err == nil || errors.Is(err, ErrBudget) { // the credit is safe where it is
+		r.search.creditVersion = version
+		return nil
+	}
+	return err
 }
 
 // A ChallengeResult is a challenge that has been opened and, if it was waited for, its end.

@@ -197,6 +197,7 @@ func (l *link) blame(err error) error {
 		l.r.Log.Warn("a host failed", "host", l.host, "lineage", l.id, "caught", isFault, "err", err)
 		err = errors.Join(err, l.save(context.Background()))
 		l.r.wakeContracts.notify()
+		l.r.wakeDuties.notify()
 	}
 	return fmt.Errorf("host %v: %w", l.host, err)
 }

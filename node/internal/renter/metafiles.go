@@ -58,22 +58,38 @@ func (r *Renter) rewrite(ctx context.Context, name string) error {
 }
 
 func (r *Renter) metafileOf(ctx context.Context, name string) (*metafile.File, error) {
+	var m *metafile.File
 	var file store.File
 	var extents []store.Extent
-	err := r.store.View(ctx, func(view store.Reader) (err error) {
-		if file, err = view.File(name); err != nil {
+	err := r.store.Edit(ctx, func(e *store.Editor) (err error) {
+		if file, err = e.File(name); err != nil {
 			return fmt.Errorf("%q: %w", name, err)
 		} else if names.IsFolder(name) {
 			return fmt.Errorf("%w: %q is a folder, and a metafile describes one file", ErrBadRequest, name)
 		} else if file.Spooled {
 			return errIrregular
 		}
-		extents, err = view.Extents(file.ID, 0, file.Size)
-		return err
+		if extents, err = e.Extents(file.ID, 0, file.Size); err != nil {
+			return err
+		}
+		if m, err = r.assembleMetafile(file, extents); err != nil {
+			return err
+		}
+		// A repack would move the slices from under the metafile. It leaves alone a slab that is more than half full.
+		for _, x := range extents {
+			if !x.Slab.Pinned && x.Slice.Segments <= proof.SegmentsPerSector/2 {
+				x.Slab.Pinned = true
+				if err := e.Apply(x.Slab); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
 	})
-	if err != nil {
-		return nil, err
-	}
+	return m, err
+}
+
+func (r *Renter) assembleMetafile(file store.File, extents []store.Extent) (*metafile.File, error) {
 	m := &metafile.File{Size: file.Size, Mode: file.Mode, ModTime: file.ModTime, Key: metafile.NewKey(), MinShards: r.cfg.DataShards, Hash: metafile.HashKeccak}
 	holders := make([]market.ContractID, r.Coding().total())
 	if len(extents) > 0 {

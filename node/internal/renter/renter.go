@@ -62,7 +62,7 @@ type Renter struct {
 	// Each gate admits one goroutine at a time to a kind of work.
 	contracting, rearranging, flushing, grouping gate
 	wakeContracts, wakeAudits, wakeUpkeep        signal
-	wakeSpool                                    signal
+	wakeDuties, wakeSpool                        signal
 
 	mu          sync.Mutex // guards the fields below
 	links       map[market.ContractID]*link
@@ -88,7 +88,7 @@ func Open(ctx context.Context, env role.Env) (*Renter, error) {
 		keys: newKeyring(env.Keys), sums: newSummer(env.Keys.Secret("resume checksum")),
 		uploadMemory: semaphore.NewWeighted(uploadMemory), downloadMemory: semaphore.NewWeighted(downloadMemory),
 		contracting: newGate(), rearranging: newGate(), flushing: newGate(), grouping: newGate(),
-		wakeContracts: newSignal(), wakeAudits: newSignal(), wakeUpkeep: newSignal(), wakeSpool: newSignal(),
+		wakeContracts: newSignal(), wakeAudits: newSignal(), wakeUpkeep: newSignal(), wakeDuties: newSignal(), wakeSpool: newSignal(),
 		links: map[market.ContractID]*link{}, operations: map[int64]bool{}, partials: map[string]bool{}, demands: map[*demand]bool{},
 		failpoint: func(string) error { return nil },
 	}
@@ -131,6 +131,7 @@ func (r *Renter) Run(ctx context.Context) {
 	var loops sync.WaitGroup
 	loops.Go(func() { r.follow(ctx) })
 	loops.Go(func() { r.every(ctx, "keep contracts", tick, r.wakeContracts, r.keepContracts) })
+	loops.Go(func() { r.every(ctx, "settle contracts", tick, r.wakeDuties, r.startDuties) })
 	loops.Go(func() { r.every(ctx, "audit hosts", tick, r.wakeAudits, r.auditDue) })
 	loops.Go(func() { r.every(ctx, "keep files", tick, r.wakeUpkeep, r.keepFiles) })
 	loops.Go(func() { r.every(ctx, "upload the spool", r.spoolPause(), r.wakeSpool, r.flushDue) })
@@ -158,6 +159,7 @@ func (r *Renter) follow(ctx context.Context) {
 				seen = version
 			}
 			r.wakeContracts.notify()
+			r.wakeDuties.notify()
 		}
 		select {
 		case <-ctx.Done():

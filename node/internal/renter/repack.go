@@ -119,14 +119,14 @@ func (r *Renter) mergeSlabs(ctx context.Context, sources []store.SparseSlab) (me
 	return true, r.store.Edit(ctx, func(e *store.Editor) error {
 		ops := []store.Op{slab}
 		for _, slice := range moved {
-			if _, err := e.Extent(slice.ID); err == nil {
+			if now, err := e.Extent(slice.ID); err == nil && !now.Slab.Pinned {
 				ops = append(ops, slice)
-			} else if !errors.Is(err, ErrNotFound) {
+			} else if err != nil && !errors.Is(err, ErrNotFound) {
 				return err
 			}
 		}
 		if len(ops) == 1 {
-			return nil // all its files were removed meanwhile
+			return nil // all its files were removed or exported meanwhile
 		}
 		return e.Apply(ops...)
 	})

@@ -195,9 +195,13 @@ func (r *Renter) repairSlab(ctx context.Context, slab *store.Slab, owed []*link)
 		return false, tooFew(errs, "no host took the new shards")
 	}
 	return true, r.store.Edit(ctx, func(e *store.Editor) error {
-		if _, err := e.Slab(slab.ID); errors.Is(err, ErrNotFound) {
+		now, err := e.Slab(slab.ID)
+		if errors.Is(err, ErrNotFound) {
 			return nil // its files were removed meanwhile
+		} else if err != nil {
+			return err
 		}
+		mended.Pinned = now.Pinned
 		return e.Apply(&mended)
 	})
 }

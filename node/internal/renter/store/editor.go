@@ -104,7 +104,8 @@ func (s *Slab) apply(e *Editor) error {
 		return err
 	}
 	e.lastSlab = s
-	return e.exec(`INSERT INTO slabs VALUES (?1, ?2, 0, ?3) ON CONFLICT DO UPDATE SET placement = ?2, data = ?3`, s.ID, placement, encoded(s))
+	return e.exec(`INSERT INTO slabs VALUES (?1, ?2, 0, ?3, ?4) ON CONFLICT DO UPDATE SET placement = ?2, pinned = ?3, data = ?4`,
+		s.ID, placement, s.Pinned, encoded(s))
 }
 
 // unplace lets go of a slab's sectors and of its placement.

@@ -43,6 +43,7 @@ type Slab struct {
 	Holders []market.ContractID // lineages; zero for a shard that is not stored
 	Roots   []proof.Hash
 	Offsets []uint32 // where the slab starts in each sector; empty for all zeros, as only imports have others
+	Pinned  bool     // an exported metafile names its sectors, so it is not repacked
 }
 
 // Offset is the segment at which the slab starts in sector i.

@@ -168,7 +168,7 @@ func (r Reader) SparseSlabs(limit int) ([]SparseSlab, error) {
 		err = rows.Scan(&s.ID, &s.Group, &s.Live)
 		return s, err
 	}, `SELECT slabs.id, grp, live FROM slabs INDEXED BY sparse_slabs JOIN placements ON placements.id = placement
-		WHERE live <= 32768 ORDER BY live LIMIT ?`, limit)
+		WHERE live <= 32768 AND pinned = 0 ORDER BY live LIMIT ?`, limit)
 }
 
 // Values returns the catalogue's values.
