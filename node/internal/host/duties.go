@@ -18,6 +18,7 @@ type duties struct {
 	announced []string // what the registry should hold
 	// The ledger version, plus one, that each check has dealt with.
 	tidied, banked atomic.Uint64
+	postsCheckedAt uint64 // chain time
 }
 
 func (h *Host) runDuties(ctx context.Context) {
@@ -63,7 +64,7 @@ func (d *duties) pass(ctx context.Context) error {
 	if d.tidied.Load() != b.version+1 {
 		d.jobs.start(ctx, "sectors", fmt.Sprint("free at block ", head.Number), func(ctx context.Context) error { return d.tidy(ctx, b) })
 	}
-	return nil
+	return d.startPosts(ctx, b.contracts, head.Time)
 }
 
 // transact sends a transaction, and brings the ledger past it so that the deed is not repeated.
