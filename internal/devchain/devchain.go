@@ -85,6 +85,7 @@ func (c *Chain) start(ctx context.Context, cfg Config) error {
 	c.stack.RegisterAPIs([]rpc.API{
 		{Namespace: "eth", Service: filters.NewFilterAPI(filters.NewFilterSystem(c.eth.APIBackend, filters.Config{}))},
 		{Namespace: "evm", Service: evmAPI{c}},
+		{Namespace: "dev", Service: devAPI{c}},
 	})
 	if err := c.stack.Start(); err != nil {
 		return err
@@ -100,7 +101,7 @@ func (c *Chain) start(ctx context.Context, cfg Config) error {
 }
 
 func nodeConfig(cfg Config) *node.Config {
-	modules := []string{"eth", "net", "web3", "txpool", "evm"}
+	modules := []string{"eth", "net", "web3", "txpool", "evm", "dev"}
 	return &node.Config{
 		Name:                 "geth",
 		DataDir:              cfg.Dir,

@@ -6,6 +6,7 @@ import (
 	"math/big"
 
 	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/common/hexutil"
 	"github.com/ethereum/go-ethereum/core/types"
 	"github.com/ethereum/go-ethereum/crypto"
 	"github.com/ethereum/go-ethereum/params"
@@ -84,4 +85,12 @@ func (c *Chain) fundNewcomers(ctx context.Context, addrs []common.Address) error
 		}
 	}
 	return nil
+}
+
+// devAPI serves the faucet.
+type devAPI struct{ chain *Chain }
+
+// Fund serves dev_fund, which returns once the transfer is mined.
+func (api devAPI) Fund(ctx context.Context, to common.Address, wei hexutil.Big) error {
+	return api.chain.Fund(ctx, to, wei.ToInt())
 }

@@ -1,0 +1,64 @@
+// Package harness runs the real usnode binary for end-to-end tests. It knows the
+// product only as a script would: by its commands, its JSON and devnet.json.
+//
+// A test starts a network with [Start], and runs commands on its nodes:
+//
+//	net := harness.Start(t, harness.Options{Hosts: 6})
+//	net.Renter.Must(t, "put", path, "name")
+//	net.Hosts[0].Kill(t)
+//
+// Tests that share a network use a [Shared], and close it in TestMain.
+package harness
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/gofrs/flock"
+)
+
+// Binary returns the path of the binary under test: $USNODE_BINARY, or else one built from this tree.
+func Binary(t testing.TB) string {
+	t.Helper()
+	path, err := binary()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+var binary = sync.OnceValues(func() (string, error) {
+	if path := os.Getenv("USNODE_BINARY"); path != "" {
+		return filepath.Abs(path)
+	}
+	goMod, err := exec.Command("go", "env", "GOMOD").Output()
+	if err != nil {
+		return "", fmt.Errorf("find the module: %w", err)
+	}
+	root := filepath.Dir(strings.TrimSpace(string(goMod)))
+	// All test packages build to one place, where go build leaves a current binary as it is.
+	path := filepath.Join(root, "build", "test", "usnode")
+	if runtime.GOOS == "windows" {
+		path += ".exe"
+	}
+	if err := os.MkdirAll(filepath.Dir(path), 0o750); err != nil {
+		return "", err
+	}
+	lock := flock.New(path + ".lock")
+	if err := lock.Lock(); err != nil {
+		return "", err
+	}
+	defer lock.Close()
+	build := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", path, "./cmd/usnode")
+	build.Dir = root
+	if output, err := build.CombinedOutput(); err != nil {
+		return "", fmt.Errorf("build usnode: %w\n%s", err, output)
+	}
+	return path, nil
+})
