@@ -1,7 +1,11 @@
 package client
 
 import (
+	"bytes"
 	"context"
+	"fmt"
+	"io"
+	"net/http"
 	"time"
 
 	"github.com/ethereum/go-ethereum/common"
@@ -187,10 +191,16 @@ func (c *Client) Adopt(ctx context.Context, auction Quantity) error {
 // ExportContract returns a contract file. Whoever has it can spend the deposits, and
 // delete the sectors, of all the contracts of the same auction.
 func (c *Client) ExportContract(ctx context.Context, id Quantity) ([]byte, error) {
-	return call[hexutil.Bytes](ctx, c, "renter_exportContract", id)
+	response, err := c.get(ctx, fmt.Sprintf("/contracts/%d", id), nil)
+	if err != nil {
+		return nil, err
+	}
+	defer response.Body.Close()
+	return io.ReadAll(response.Body)
 }
 
 // ImportContract takes the key of a contract file.
-func (c *Client) ImportContract(ctx context.Context, file []byte) (Contract, error) {
-	return call[Contract](ctx, c, "renter_importContract", hexutil.Bytes(file))
+func (c *Client) ImportContract(ctx context.Context, file []byte) (contract Contract, err error) {
+	err = c.post(ctx, http.MethodPost, "/contracts/", bytes.NewReader(file), -1, &contract)
+	return contract, err
 }

@@ -1,0 +1,155 @@
+package node
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/usnode/usnode/internal/chain"
+	"github.com/usnode/usnode/internal/config"
+	"github.com/usnode/usnode/internal/keys"
+	"github.com/usnode/usnode/internal/ledger"
+	"github.com/usnode/usnode/node/internal/folder"
+)
+
+// InitOptions describe a new node.
+type InitOptions struct {
+	Words      string // recovery words; empty for new ones
+	Passphrase string // may be empty
+	RPC        []string
+	Market     string   // may be empty until a market is deployed
+	Settings   []string // "section.key=value"
+	LightKey   bool     // a key file that is quick to open, and to guess at: for tests and devnets
+}
+
+// InitResult describes the node that Init made.
+type InitResult struct {
+	Words, Address string
+	ChainID        uint64
+	LocalChain     bool // it is a development chain on this machine, and the settings were made to suit it
+}
+
+// Init makes a node's folder, once the endpoints and the market have been checked.
+// It overwrites nothing, and leaves nothing behind if it fails.
+func Init(ctx context.Context, dir string, o InitOptions) (InitResult, error) {
+	for _, name := range []string{folder.KeyFile, config.FileName, folder.TokenFile, folder.ReadTokenFile, roleRenter + ".db", roleHost + ".db"} {
+		if _, err := os.Lstat(filepath.Join(dir, name)); err == nil {
+			return InitResult{}, existsError{fmt.Sprintf("%s already holds a node's %s, which init never overwrites: name another folder with --dir", dir, name)}
+		}
+	}
+	words := o.Words
+	if words == "" {
+		words = keys.NewWords()
+	}
+	k, err := keys.FromWords(words)
+	if err != nil {
+		return InitResult{}, err
+	}
+	cfg, err := o.checkedConfig(ctx)
+	if err != nil {
+		return InitResult{}, err
+	}
+	if err := o.write(dir, k, cfg); err != nil {
+		return InitResult{}, err
+	}
+	return InitResult{Words: k.Words(), Address: k.Address().Hex(), ChainID: cfg.Chain.ID, LocalChain: cfg.Chain.IsLocal()}, nil
+}
+
+type existsError struct{ message string }
+
+func (e existsError) Error() string { return e.message }
+func (existsError) Unwrap() error   { return fs.ErrExist }
+
+func (o InitOptions) config(profile []string) (config.Config, error) {
+	cfg, err := config.Load("", nil, slices.Concat(profile, o.Settings))
+	if err != nil {
+		return cfg, err
+	}
+	if len(o.RPC) > 0 {
+		cfg.Chain.RPC = o.RPC
+	}
+	if o.Market != "" {
+		if err := config.Set(&cfg, "chain.market", o.Market); err != nil {
+			return cfg, err
+		}
+	}
+	if len(cfg.Chain.RPC) == 0 {
+		return cfg, errors.New("a node needs an Ethereum endpoint: give its URL with --rpc")
+	}
+	return cfg, cfg.Validate()
+}
+
+func (o InitOptions) checkedConfig(ctx context.Context) (config.Config, error) {
+	// Settings may be valid only with the local profile, or only without it.
+	cfg, err := o.config(nil)
+	local, localErr := o.config(config.LocalProfile())
+	if err != nil && localErr != nil {
+		return cfg, err
+	} else if err != nil {
+		cfg = local
+	}
+	c, err := chain.Dial(ctx, chain.ClientConfig{URLs: cfg.Chain.RPC, Attempts: 2 * len(cfg.Chain.RPC), Log: slog.New(slog.DiscardHandler)})
+	if err != nil {
+		return cfg, err
+	}
+	defer c.Close()
+	if cfg.Chain.ID != 0 && cfg.Chain.ID != c.ChainID() {
+		return cfg, fmt.Errorf("%w: the endpoint serves chain %d, and chain.id is %d", chain.ErrWrongChain, c.ChainID(), cfg.Chain.ID)
+	}
+	if cfg.Chain.Market != (common.Address{}) {
+		if _, err := ledger.Discover(ctx, c, cfg.Chain.Market); err != nil {
+			return cfg, err
+		}
+	}
+	var profile []string
+	if cfg.Chain.ID = c.ChainID(); cfg.Chain.IsLocal() {
+		profile = config.LocalProfile()
+	}
+	cfg, err = o.config(profile)
+	cfg.Chain.ID = c.ChainID()
+	return cfg, err
+}
+
+func (o InitOptions) write(dir string, k *keys.Keys, cfg config.Config) (err error) {
+	var made []string // outermost first
+	for path := filepath.Clean(dir); path != filepath.Dir(path); path = filepath.Dir(path) {
+		if _, err := os.Lstat(path); !errors.Is(err, fs.ErrNotExist) {
+			break
+		}
+		made = slices.Insert(made, 0, path)
+	}
+	defer func() {
+		if err != nil {
+			for _, path := range slices.Backward(made) {
+				_ = os.Remove(path) // it may not have been made yet
+			}
+		}
+	}()
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return err
+	}
+	cost := keys.Strong
+	if o.LightKey {
+		cost = keys.Light
+	}
+	// The key file comes first: of two inits at once, only one can make it.
+	if err := keys.Create(filepath.Join(dir, folder.KeyFile), k.Words(), o.Passphrase, cost); err != nil {
+		return err
+	}
+	for _, name := range []string{folder.KeyFile, folder.TokenFile, folder.ReadTokenFile, config.FileName} {
+		made = append(made, filepath.Join(dir, name))
+	}
+	for _, name := range []string{folder.TokenFile, folder.ReadTokenFile} {
+		if _, err := folder.EnsureToken(dir, name); err != nil {
+			return err
+		}
+	}
+	return config.Write(filepath.Join(dir, config.FileName), cfg)
+}

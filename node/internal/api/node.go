@@ -1,0 +1,82 @@
+package api
+
+import (
+	"context"
+	"net/http"
+
+	"github.com/usnode/usnode/internal/alerts"
+	"github.com/usnode/usnode/node/client"
+	"github.com/usnode/usnode/node/internal/doctor"
+)
+
+type nodeReader struct {
+	s     *Server
+	level access
+}
+
+type nodeOwner struct{ s *Server }
+
+func (n nodeReader) Status(ctx context.Context) (client.Status, error) {
+	return run(ctx, n.s, func(ctx context.Context) (client.Status, error) {
+		status, err := n.s.status(ctx)
+		status.ReadOnly = n.level < fullAccess
+		return status, err
+	})
+}
+
+func (s *Server) status(ctx context.Context) (client.Status, error) {
+	health := s.Chain.Health()
+	status := client.Status{
+		Version: s.Version, Role: s.role(), Address: client.Address(s.Keys.Address()), PeerID: s.P2P.ID().String(),
+		StartedAt: s.started, S3URL: s.S3.URL, Alerts: each(s.Alerts.List(), alertOf),
+		Chain: client.ChainStatus{
+			ID: quantity(s.Ledger.ChainID), Market: client.Address(s.Ledger.Market), Endpoint: health.Endpoint,
+			Connected: health.DownSince.IsZero(), Synced: s.isSynced(), Block: quantity(s.Ledger.Head().Number), Time: quantity(s.Ledger.Now()),
+		},
+	}
+	if s.Renter != nil {
+		renter, err := s.renterStatus(ctx)
+		status.Renter = &renter
+		return status, err
+	}
+	host, err := s.hostStatus(ctx)
+	status.Host = &host
+	return status, err
+}
+
+func (n nodeReader) Alerts() []client.Alert { return each(n.s.Alerts.List(), alertOf) }
+
+func (n nodeReader) Doctor(ctx context.Context) ([]client.Check, error) {
+	return run(ctx, n.s, func(ctx context.Context) ([]client.Check, error) {
+		patient := doctor.Patient{Dir: n.s.Dir, Config: n.s.Env.Config, Role: n.s.role(), Keys: n.s.Keys}
+		if n.s.Host != nil {
+			status, err := n.s.Host.Status(ctx)
+			if err != nil {
+				return nil, err
+			}
+			folders, err := n.s.Host.Folders()
+			if err != nil {
+				return nil, err
+			}
+			patient.Host, patient.Folders = &status, folders
+		}
+		return doctor.Examine(ctx, patient), ctx.Err()
+	})
+}
+
+func (n nodeOwner) ExportWords() string {
+	n.s.Log.Warn("the recovery words were exported over the API")
+	return n.s.Keys.Words()
+}
+
+func (s *Server) serveHealth(w http.ResponseWriter, _ *http.Request) error {
+	health, status := client.Health{Status: "ok", Instance: s.Instance}, http.StatusOK
+	if active := s.Alerts.List(); len(active) > 0 && active[0].Severity == alerts.Critical {
+		health.Status, status = "failing", http.StatusServiceUnavailable
+	} else if !s.isSynced() {
+		health.Status, status = "syncing", http.StatusServiceUnavailable
+	}
+	w.Header().Set("Cache-Control", "no-store")
+	writeJSON(w, status, health)
+	return nil
+}

@@ -1,0 +1,176 @@
+package api
+
+import (
+	"context"
+	"slices"
+
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/usnode/usnode/internal/ledger"
+	"github.com/usnode/usnode/market"
+	"github.com/usnode/usnode/node/client"
+	"github.com/usnode/usnode/node/internal/renter"
+)
+
+type renterReader struct{ s *Server }
+
+type renterOwner struct{ s *Server }
+
+func (r renterReader) Status(ctx context.Context) (client.RenterStatus, error) {
+	return run(ctx, r.s, r.s.renterStatus)
+}
+
+func describeCoding(c renter.Coding) client.Coding {
+	return client.Coding{Data: quantity(c.Data), Parity: quantity(c.Parity)}
+}
+
+func (s *Server) renterStatus(ctx context.Context) (client.RenterStatus, error) {
+	r, err := s.Renter.Status(ctx)
+	if err != nil {
+		return client.RenterStatus{}, err
+	}
+	spent := r.Spending
+	return client.RenterStatus{
+		Recovered: r.Recovered, Ready: r.Ready, Coding: describeCoding(r.Coding), UsableHosts: quantity(r.UsableHosts), WantedHosts: quantity(r.WantedHosts),
+		Files: quantity(r.Files), Bytes: quantity(r.Bytes), DegradedSlabs: quantity(r.DegradedSlabs), LostSlabs: quantity(r.LostSlabs),
+		LocalFiles: quantity(r.LocalFiles), LocalBytes: quantity(r.LocalBytes), LocalSince: r.LocalSince,
+		CatalogueUnpublished: r.CatalogueUnpublished, CatalogueVersion: quantity(r.CatalogueVersion),
+		Spending: client.Spending{
+			Budget: wei(spent.Budget), Deposits: wei(spent.Deposits), Challenges: wei(spent.Challenges), Gas: wei(spent.Gas),
+			Total: wei(spent.Total()), Left: wei(spent.Left()),
+		},
+		Uploaded: quantity(r.Uploaded), Downloaded: quantity(r.Downloaded),
+	}, nil
+}
+
+func (r renterReader) Quote(ctx context.Context, size client.Quantity, coding *object[client.Coding]) (client.Quote, error) {
+	return run(ctx, r.s, func(ctx context.Context) (client.Quote, error) {
+		bytes, err := sizeOf(size)
+		if err != nil {
+			return client.Quote{}, err
+		}
+		c, err := codingOf(coding.get())
+		if err != nil {
+			return client.Quote{}, err
+		}
+		q, err := r.s.Renter.Quote(ctx, bytes, c)
+		return client.Quote{
+			Coding: describeCoding(q.Coding), Size: quantity(q.Size), StoredSize: quantity(q.StoredSize), StoragePrice: wei(q.StoragePrice),
+			RentPerMonth: wei(q.RentPerMonth), Upload: wei(q.Upload), Download: wei(q.Download),
+			Deposits: wei(q.Deposits), ContractFees: wei(q.ContractFees), Gas: wei(q.Gas),
+			BudgetNeeded: wei(q.BudgetNeeded), BudgetLeft: wei(q.BudgetLeft), UsableHosts: quantity(q.UsableHosts),
+		}, err
+	})
+}
+
+func rentedContractOf(c renter.ContractInfo) client.Contract {
+	out := contractOf(c.Contract, c.Latest)
+	out.Standing, out.Problem = c.Standing, c.Problem
+	return out
+}
+
+func (r renterReader) Contracts(ctx context.Context, query *object[client.Query]) (client.Page[client.Contract], error) {
+	return run(ctx, r.s, func(context.Context) (page client.Page[client.Contract], err error) {
+		filter, size, err := filterOf(query.get())
+		if err != nil {
+			return page, err
+		}
+		all, err := r.s.Renter.Contracts()
+		all = slices.DeleteFunc(all, func(c renter.ContractInfo) bool { return !matches(filter, c.Contract) })
+		if filter.Newest {
+			slices.Reverse(all)
+		}
+		return pageOf(all, size, rentedContractOf, func(c renter.ContractInfo) string { return idCursor(c.ID) }), err
+	})
+}
+
+func matches(f ledger.Filter, c *ledger.Contract) bool {
+	is := func(wanted, address common.Address) bool { return wanted == common.Address{} || wanted == address }
+	id := uint64(c.ID)
+	return is(f.Host, c.Host) && is(f.Renter, c.Terms.Renter) && (!f.Open || !c.State.Ended()) && id > f.After && (f.Before == 0 || id < f.Before)
+}
+
+func (r renterReader) Hosts(ctx context.Context, paging *object[client.Paging]) (client.Page[client.ProbedHost], error) {
+	return run(ctx, r.s, func(ctx context.Context) (page client.Page[client.ProbedHost], err error) {
+		after, size, err := hostPaging(paging.get())
+		if err != nil {
+			return page, err
+		}
+		hosts, err := r.s.Renter.Hosts(ctx, after, size+1)
+		return pageOf(hosts, size, func(h renter.HostInfo) client.ProbedHost {
+			out := client.ProbedHost{Host: hostOf(h.Host), Contract: quantity(h.Contract), Standing: h.Standing, Problem: h.Problem, Score: h.Score, Subnet: h.Subnet}
+			if h.Settings != nil {
+				out.Offer = new(offerOf(*h.Settings))
+			}
+			return out
+		}, func(h renter.HostInfo) string { return h.Address.Hex() }), err
+	})
+}
+
+func (r renterOwner) Challenge(ctx context.Context, id client.Quantity, wait *bool) (client.Challenge, error) {
+	return run(ctx, r.s, func(ctx context.Context) (client.Challenge, error) {
+		c, err := r.s.Renter.Challenge(ctx, market.ContractID(id), orZero(wait))
+		return client.Challenge{Contract: quantity(c.Contract), Tx: c.Tx, Deadline: quantity(c.Deadline), Outcome: c.Outcome, OutcomeTx: c.OutcomeTx}, err
+	})
+}
+
+func (r renterOwner) Audit(ctx context.Context, id *client.Quantity) ([]client.Audit, error) {
+	return run(ctx, r.s, func(ctx context.Context) ([]client.Audit, error) {
+		results, err := r.s.Renter.Audit(ctx, market.ContractID(orZero(id)))
+		return each(results, func(a renter.AuditResult) client.Audit {
+			return client.Audit{Contract: quantity(a.Contract), Host: client.Address(a.Host), Sectors: quantity(a.Sectors), Passed: a.Err == nil, Error: errorText(a.Err)}
+		}), err
+	})
+}
+
+func (r renterOwner) Renew(ctx context.Context, id *client.Quantity) ([]client.Renewal, error) {
+	return run(ctx, r.s, func(ctx context.Context) ([]client.Renewal, error) {
+		results, err := r.s.Renter.Renew(ctx, market.ContractID(orZero(id)))
+		return each(results, func(n renter.Renewal) client.Renewal {
+			return client.Renewal{Old: quantity(n.Old), New: quantity(n.New), Error: errorText(n.Err)}
+		}), err
+	})
+}
+
+func (r renterOwner) Repair(ctx context.Context) (client.Repair, error) {
+	return run(ctx, r.s, func(ctx context.Context) (client.Repair, error) {
+		done, err := r.s.Renter.Repair(ctx)
+		return client.Repair{Repaired: quantity(done.Repaired), Repacked: quantity(done.Repacked), Degraded: quantity(done.Degraded), Lost: quantity(done.Lost)}, err
+	})
+}
+
+func (r renterOwner) Recover(ctx context.Context, force *bool) (client.Recovery, error) {
+	return run(ctx, r.s, func(ctx context.Context) (client.Recovery, error) {
+		found, err := r.s.Renter.Recover(ctx, orZero(force))
+		return client.Recovery{
+			Contracts: quantity(found.Contracts), Answered: quantity(found.Answered), Version: quantity(found.Version),
+			Files: quantity(found.Files), Bytes: quantity(found.Bytes),
+		}, err
+	})
+}
+
+func (r renterOwner) AuctionPlan(ctx context.Context, hosts client.Quantity, payer client.Address) (client.AuctionPlan, error) {
+	return run(ctx, r.s, func(context.Context) (plan client.AuctionPlan, err error) {
+		if payer == (client.Address{}) {
+			return plan, invalid("name the account that will open the auction")
+		}
+		request, terms, err := r.s.Renter.AuctionPlan(int(min(hosts, market.MaxHosts+1)))
+		if err != nil {
+			return plan, err
+		}
+		terms.Renter = common.Address(payer)
+		tx := r.s.Ledger.OpenAuction(request, terms)
+		return client.AuctionPlan{Request: requestOf(request), Terms: termsOf(terms), To: client.Address(*tx.To), Value: wei(tx.Value), Data: tx.Data}, nil
+	})
+}
+
+func (r renterOwner) Adopt(ctx context.Context, auction client.Quantity) error {
+	return do(ctx, r.s, func(ctx context.Context) error { return r.s.Renter.Adopt(ctx, market.AuctionID(auction)) })
+}
+
+func (r renterOwner) ExportS3Credentials() (client.S3Credentials, error) {
+	if r.s.S3.URL == "" {
+		return r.s.S3, refuse(client.CodeNotFound, "the S3 gateway is off: set s3.enabled and restart the daemon")
+	}
+	return r.s.S3, nil
+}

@@ -1,0 +1,93 @@
+package node
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/usnode/usnode/internal/alerts"
+	"github.com/usnode/usnode/internal/chain"
+	"github.com/usnode/usnode/internal/units"
+	"github.com/usnode/usnode/node/internal/doctor"
+)
+
+// patience is how long the chain may be out of reach before that is critical.
+const patience = 10 * time.Minute
+
+// watch raises the alerts that concern both roles.
+func (d *daemon) watch(ctx context.Context) {
+	ticker := time.NewTicker(min(d.Config.Chain.Poll.Duration(), 5*time.Second))
+	defer ticker.Stop()
+	w := watcher{board: d.Alerts, local: d.Config.Chain.IsLocal(), address: d.Keys.Address().Hex()}
+	for {
+		now := time.Now()
+		w.endpoint(d.Chain.Health(), now)
+		w.transactions(d.Sender.Stuck())
+		if d.Ledger.Ready() {
+			w.clock(d.Ledger.Head(), now)
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+		}
+	}
+}
+
+type watcher struct {
+	board   *alerts.Board
+	local   bool // a development chain may stand still, and jump in time
+	address string
+	block   uint64
+}
+
+func severityAfter(since, now time.Time) alerts.Severity {
+	if now.Sub(since) > patience {
+		return alerts.Critical
+	}
+	return alerts.Warning
+}
+
+func (w *watcher) endpoint(h chain.Health, now time.Time) {
+	w.board.Set(!h.DownSince.IsZero(), alerts.Alert{
+		ID: "chain/down", Severity: severityAfter(h.DownSince, now), Since: h.DownSince,
+		Message: "No chain endpoint answers, so the node can neither see nor meet its deadlines.",
+		Action:  `Run "usnode doctor" for the reason. Mend the endpoint, or add another to chain.rpc and restart.`,
+	})
+	w.board.Set(!h.StalledSince.IsZero() && h.DownSince.IsZero() && !w.local, alerts.Alert{
+		ID: "chain/stalled", Severity: severityAfter(h.StalledSince, now), Since: h.StalledSince,
+		Message: "No chain endpoint shows new blocks, so the node may be missing what happens on the market.",
+		Action:  "Check that the endpoint is in sync, or add another to chain.rpc and restart.",
+	})
+}
+
+func (w *watcher) transactions(stuck []chain.Stuck) {
+	for reason, advice := range map[chain.StuckReason]struct{ id, action string }{
+		chain.StuckFeeCap:  {"fee-cap", "Gas costs more than chain.max_fee allows. Raise it and restart, or wait."},
+		chain.StuckNoFunds: {"no-funds", "Send coins to " + w.address + "."},
+		chain.StuckBudget:  {"budget", "Raise renter.budget and restart, or wait until gas is cheaper."},
+		chain.StuckRefused: {"refused", "The log has the endpoint's reason. Add another endpoint to chain.rpc and restart."},
+	} {
+		alert := alerts.Alert{ID: "chain/stuck/" + advice.id, Severity: alerts.Critical, Action: advice.action}
+		for _, tx := range stuck {
+			if tx.Reason == reason && (alert.Message == "" || tx.Since.Before(alert.Since)) {
+				alert.Message, alert.Since = fmt.Sprintf("The transaction %s is not being mined: %s.", tx.Key, reason), tx.Since
+			}
+		}
+		w.board.Set(alert.Message != "", alert)
+	}
+}
+
+// clock judges only by a block that has just arrived: an old one shows a stalled chain, not a wrong clock.
+func (w *watcher) clock(head chain.Block, now time.Time) {
+	previous := w.block
+	if w.block = head.Number; w.local || previous == 0 || previous == head.Number {
+		return
+	}
+	skew := now.Sub(time.Unix(int64(head.Time), 0))
+	w.board.Set(skew.Abs() > doctor.MaxClockSkew, alerts.Alert{
+		ID:      "chain/clock",
+		Message: fmt.Sprintf("The clock and the chain's new blocks are more than %s apart. Deadlines go by the chain.", units.FormatDuration(doctor.MaxClockSkew)),
+		Action:  "Turn on time synchronisation, and check that the endpoint has synced.",
+	})
+}
