@@ -5,6 +5,7 @@ package deploy
 import (
 	"context"
 	"crypto/ecdsa"
+	"errors"
 	"fmt"
 	"log/slog"
 	"math/big"
@@ -12,6 +13,7 @@ import (
 	"path/filepath"
 	"sync"
 
+	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/crypto"
 	"github.com/ethereum/go-ethereum/params"
 
@@ -36,6 +38,33 @@ func Dial(ctx context.Context, cfg config.Chain) (*chain.Client, error) {
 	})
 }
 
+// Check returns the id of the chain that cfg names, once it has found cfg's market there, if cfg has one.
+func Check(ctx context.Context, cfg config.Chain) (chainID uint64, err error) {
+	client, err := Dial(ctx, cfg)
+	if err != nil {
+		return 0, err
+	}
+	defer client.Close()
+	if cfg.Market != (common.Address{}) {
+		_, err = ledger.Discover(ctx, client, cfg.Market)
+	}
+	return client.ChainID(), err
+}
+
+// CheckWindows refuses what StorageContracts would, which is deployed second, after gas has been spent.
+func CheckWindows(w market.Windows) error {
+	const day = 24 * 3600
+	switch {
+	case w.ActivationWindow == 0:
+		return errors.New("the activation window must not be zero")
+	case w.MinDuration <= w.ActivationWindow || w.MinDuration > 5*365*day:
+		return errors.New("the shortest contract must be longer than the activation window, and 5 years at most")
+	case w.MinProofWindow == 0 || w.MinProofWindow > 30*day:
+		return errors.New("the shortest proof window must be between a second and 30 days")
+	}
+	return nil
+}
+
 // Market deploys a market, paid for by key. With a nil key, which works on a local
 // development chain only, a throwaway account pays: a market has no owner.
 func Market(ctx context.Context, cfg config.Chain, key *ecdsa.PrivateKey, windows market.Windows) (Result, error) {
@@ -44,11 +73,12 @@ func Market(ctx context.Context, cfg config.Chain, key *ecdsa.PrivateKey, window
 		return Result{}, err
 	}
 	defer client.Close()
+	cfg.ID = client.ChainID()
 	if key == nil {
 		if key, err = crypto.GenerateKey(); err != nil {
 			return Result{}, err
 		}
-		if err := Fund(ctx, cfg.RPC[0], crypto.PubkeyToAddress(key.PublicKey), big.NewInt(params.Ether)); err != nil {
+		if err := fund(ctx, cfg, crypto.PubkeyToAddress(key.PublicKey), big.NewInt(params.Ether)); err != nil {
 			return Result{}, fmt.Errorf("no key to pay with: %w", err)
 		}
 	}

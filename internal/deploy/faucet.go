@@ -5,13 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"math/big"
-	"net"
-	"net/url"
 	"time"
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
+	"github.com/ethereum/go-ethereum/params"
 	"github.com/ethereum/go-ethereum/rpc"
+
+	"github.com/usnode/usnode/internal/config"
 )
 
 const fundTimeout = time.Minute
@@ -19,27 +20,36 @@ const fundTimeout = time.Minute
 // ErrNoFaucet means that the endpoint gives no play money.
 var ErrNoFaucet = errors.New("the endpoint is not a local development chain with a faucet or an unlocked account")
 
-// Fund sends play money from the embedded chain's faucet, or from an unlocked account
-// of Ganache, Hardhat or Anvil, and waits until it is mined. It takes nothing from
-// an endpoint that is not on loopback, or whose chain id is not 1337 or 31337.
-func Fund(ctx context.Context, endpoint string, to common.Address, wei *big.Int) error {
-	if !onLoopback(endpoint) {
+// PlayMoney is what FundIfEmpty gives.
+var PlayMoney = new(big.Int).Mul(big.NewInt(100), big.NewInt(params.Ether))
+
+// FundIfEmpty gives PlayMoney to an account that has nothing, and reports whether it did.
+func FundIfEmpty(ctx context.Context, cfg config.Chain, account common.Address) (bool, error) {
+	client, err := Dial(ctx, cfg)
+	if err != nil {
+		return false, err
+	}
+	defer client.Close()
+	if balance, err := client.Balance(ctx, account); err != nil || balance.Sign() > 0 {
+		return false, err
+	}
+	err = fund(ctx, cfg, account, PlayMoney)
+	return err == nil, err
+}
+
+// fund sends play money from the embedded chain's faucet, or from an unlocked account of
+// Ganache, Hardhat or Anvil, and waits until it is mined. It takes nothing on any other chain.
+func fund(ctx context.Context, cfg config.Chain, to common.Address, wei *big.Int) error {
+	if !cfg.IsLocal() {
 		return ErrNoFaucet
 	}
 	ctx, cancel := context.WithTimeout(ctx, fundTimeout)
 	defer cancel()
-	client, err := rpc.DialContext(ctx, endpoint)
+	client, err := rpc.DialContext(ctx, cfg.RPC[0])
 	if err != nil {
 		return err
 	}
 	defer client.Close()
-	var id hexutil.Uint64
-	if err := client.CallContext(ctx, &id, "eth_chainId"); err != nil {
-		return err
-	}
-	if id != 1337 && id != 31337 {
-		return ErrNoFaucet
-	}
 	if client.CallContext(ctx, nil, "dev_fund", to, (*hexutil.Big)(wei)) == nil {
 		return nil
 	}
@@ -76,9 +86,4 @@ func transfer(ctx context.Context, client *rpc.Client, from, to common.Address, 
 		case <-time.After(50 * time.Millisecond):
 		}
 	}
-}
-
-func onLoopback(endpoint string) bool {
-	u, err := url.Parse(endpoint)
-	return err == nil && (u.Hostname() == "localhost" || net.ParseIP(u.Hostname()).IsLoopback())
 }

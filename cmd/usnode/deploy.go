@@ -1,0 +1,164 @@
+package main
+
+import (
+	"crypto/ecdsa"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/crypto"
+	"github.com/urfave/cli/v2"
+
+	"github.com/usnode/usnode/internal/chain"
+	"github.com/usnode/usnode/internal/config"
+	"github.com/usnode/usnode/internal/deploy"
+	"github.com/usnode/usnode/internal/keys"
+	"github.com/usnode/usnode/internal/ledger"
+	"github.com/usnode/usnode/internal/units"
+	"github.com/usnode/usnode/market"
+)
+
+type windowFlag struct {
+	name, usage string
+	seconds     *uint32
+}
+
+func windowFlags(w *market.Windows) []windowFlag {
+	return []windowFlag{
+		{"min-duration", "the shortest contract", &w.MinDuration},
+		{"min-proof-window", "the least time that a host gets for a proof", &w.MinProofWindow},
+		{"activation-window", "how long a winner has to lock its collateral", &w.ActivationWindow},
+		{"finalize-grace", "how long after an auction's deadline only its renter may finalize", &w.FinalizeGrace},
+		{"challenge-cooldown", "the pause after a proof before the next challenge", &w.ChallengeCooldown},
+	}
+}
+
+func deployCommand() *cli.Command {
+	flags := []cli.Flag{
+		rpcFlag(), passphraseFlag(),
+		&cli.StringFlag{Name: "key-file", Usage: "pay with the private key in hex, or the recovery words, in `FILE`"},
+	}
+	for _, flag := range windowFlags(&ledger.DefaultWindows) {
+		flags = append(flags, &cli.StringFlag{Name: flag.name, Usage: flag.usage, Value: units.Duration(time.Duration(*flag.seconds) * time.Second).String()})
+	}
+	return &cli.Command{
+		Name: "deploy", Usage: "deploy a market, and print its address", Flags: flags,
+		Description: describe(`Pays with --key-file, else with DIR's key, else on a local development chain with a throwaway account.
+If DIR's config names no market, it gets this one. A market has no owner, and its windows never change.`,
+			"usnode deploy --rpc http://127.0.0.1:8545", "usnode deploy --rpc https://rpc.example.org --key-file deployer.key --min-proof-window 6h"),
+		Action: action(deployMarket),
+	}
+}
+
+func deployMarket(c *call) error {
+	var windows market.Windows
+	for _, flag := range windowFlags(&windows) {
+		d, err := units.ParseDuration(c.String(flag.name))
+		if err != nil {
+			return c.misuse("--%s: %w", flag.name, err)
+		}
+		if d.Duration()%time.Second != 0 || d.Duration()/time.Second > math.MaxUint32 {
+			return c.misuse("--%s must be whole seconds, and under 136 years", flag.name)
+		}
+		*flag.seconds = uint32(d.Duration() / time.Second)
+	}
+	if err := deploy.CheckWindows(windows); err != nil {
+		return c.misuse("%w", err)
+	}
+	dir, err := c.dir()
+	if err != nil {
+		return err
+	}
+	configPath := filepath.Join(dir, config.FileName)
+	if !exists(configPath) {
+		configPath = ""
+	}
+	cfg, err := c.chainConfig(configPath)
+	if err != nil {
+		return err
+	}
+	key, err := c.payer(dir)
+	if err != nil {
+		return err
+	}
+	deployed, err := deploy.Market(c.ctx, cfg, key, windows)
+	switch {
+	case errors.Is(err, deploy.ErrNoFaucet):
+		return advise(err, `Give --key-file, or make a node with "usnode init" and send its account some coins.`)
+	case errors.Is(err, chain.ErrInsufficientFunds) && key != nil:
+		return advise(err, fmt.Sprintf("Send coins to %v, and run the command again.", crypto.PubkeyToAddress(key.PublicKey)))
+	case errors.Is(err, chain.ErrWrongChain):
+		return advise(err, fmt.Sprintf("The node in %s is on another chain; name another folder with --dir.", dir))
+	case err != nil:
+		return err
+	}
+	c.note("Deployed on chain %d in %s, for %d gas (%s).", deployed.ChainID, count(len(deployed.Receipts), "transaction"), deployed.Gas, units.FormatMoney(deployed.Fee))
+	err = c.result(map[string]any{
+		"market": deployed.Market.Hex(), "contracts": deployed.Contracts.Hex(), "registry": deployed.Registry.Hex(),
+		"chainId": deployed.ChainID, "gas": deployed.Gas, "fee": deployed.Fee,
+	}, func() { c.say("%v", deployed.Market) })
+	return errors.Join(err, c.recordMarket(configPath, deployed.Market))
+}
+
+// payer returns the key of --key-file, or else the node's, or else nil.
+func (c *call) payer(dir string) (*ecdsa.PrivateKey, error) {
+	if c.IsSet("key-file") {
+		secret, err := readTextFile(c.String("key-file"))
+		if err != nil {
+			return nil, err
+		}
+		if len(strings.Fields(secret)) > 1 {
+			k, err := keys.FromWords(secret)
+			if err != nil {
+				return nil, fmt.Errorf("--key-file: %w", err)
+			}
+			return k.Account(), nil
+		}
+		key, err := crypto.HexToECDSA(strings.TrimPrefix(strings.TrimSpace(secret), "0x"))
+		if err != nil { // whose text may repeat a part of the key
+			return nil, errors.New("--key-file must hold a private key of 64 hex digits, or recovery words")
+		}
+		return key, nil
+	}
+	path := filepath.Join(dir, keyFile)
+	if !exists(path) {
+		return nil, nil
+	}
+	k, err := keys.Open(path, "")
+	if errors.Is(err, keys.ErrWrongPassphrase) {
+		var passphrase string
+		if passphrase, err = c.passphrase(); err == nil {
+			k, err = keys.Open(path, passphrase)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	return k.Account(), nil
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
+}
+
+func (c *call) recordMarket(configPath string, address common.Address) error {
+	if configPath == "" {
+		return nil
+	}
+	cfg, err := config.Load(configPath, nil, nil)
+	if err != nil || cfg.Chain.Market != (common.Address{}) {
+		return err
+	}
+	cfg.Chain.Market = address
+	if err := config.Write(configPath, cfg); err != nil {
+		return err
+	}
+	c.note("Recorded it in %s.", configPath)
+	return nil
+}

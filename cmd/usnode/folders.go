@@ -1,0 +1,110 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"path/filepath"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/usnode/usnode/internal/units"
+	"github.com/usnode/usnode/node/client"
+)
+
+func foldersCommand() *cli.Command {
+	return &cli.Command{
+		Name: "folders", Usage: "manage a host's data folders: list, add, resize, drain, scrub, rescan",
+		Description: describe("All of these work while the host runs.", "usnode folders"),
+		Action:      remote(listFolders),
+		Subcommands: []*cli.Command{
+			{Name: "list", Usage: "list the data folders", Description: describe("", "usnode folders list"), Action: remote(listFolders)},
+			{
+				Name: "add", ArgsUsage: "PATH SIZE", Usage: "store up to SIZE in another folder",
+				Description: describe("", "usnode folders add /mnt/disk2/usnode 4TB"), Action: sizeFolder((*client.Client).AddFolder),
+			},
+			{
+				Name: "resize", ArgsUsage: "PATH SIZE", Usage: "change an added folder's limit",
+				Description: describe("The built-in folder's limit is the setting host.space.", "usnode folders resize /mnt/disk2/usnode 3TB"),
+				Action:      sizeFolder((*client.Client).ResizeFolder),
+			},
+			{
+				Name: "drain", ArgsUsage: "PATH", Usage: "move a folder's sectors to the others, and forget it",
+				Description: describe("", "usnode folders drain /mnt/disk2/usnode"), Action: remote(drainFolder),
+			},
+			{
+				Name: "scrub", Usage: "hash every sector now, to find rot",
+				Description: describe("Fails if any sector is corrupt or missing.", "usnode folders scrub"), Action: remote(scrub),
+			},
+			{
+				Name: "rescan", Usage: "find sector files that the index lacks",
+				Description: describe("Use it after restoring a folder from a backup.", "usnode folders rescan"), Action: remote(rescan),
+			},
+		},
+	}
+}
+
+func listFolders(c *call, daemon *client.Client) error {
+	folders, err := daemon.Folders(c.ctx)
+	if err != nil {
+		return err
+	}
+	return c.result(folders, func() {
+		t := c.table("PATH", "LIMIT", "USED", "DISK FREE", "SECTORS", "LOST", "NOTE")
+		defer t.end()
+		for _, f := range folders {
+			t.row(f.Path, size(f.Size), size(f.Used), size(f.DiskFree), f.Sectors, f.Lost, remark(pick(f.Draining, "draining", ""), f.Problem))
+		}
+	})
+}
+
+func sizeFolder(set func(*client.Client, context.Context, string, client.Quantity) error) cli.ActionFunc {
+	return remote(func(c *call, daemon *client.Client) error {
+		path, err := filepath.Abs(c.arg(0))
+		if err != nil {
+			return err
+		}
+		limit, err := units.ParseSize(c.arg(1))
+		if err != nil {
+			return c.misuse("%w", err)
+		}
+		if err := set(daemon, c.ctx, path, client.Quantity(limit)); err != nil {
+			return err
+		}
+		return listFolders(c, daemon)
+	})
+}
+
+func drainFolder(c *call, daemon *client.Client) error {
+	path, err := filepath.Abs(c.arg(0))
+	if err != nil {
+		return err
+	}
+	if err := daemon.DrainFolder(c.ctx, path); err != nil {
+		return err
+	}
+	return listFolders(c, daemon)
+}
+
+func scrub(c *call, daemon *client.Client) error {
+	s, err := daemon.Scrub(c.ctx)
+	if err != nil {
+		return err
+	}
+	err = c.result(s, func() {
+		c.say("Sectors: %d good, %d corrupt, %d missing, %d on a disk that is away.", s.Good, s.Corrupt, s.Missing, s.Unavailable)
+	})
+	if bad := s.Corrupt + s.Missing + s.Unavailable; bad > 0 {
+		return advise(fmt.Errorf("%s cannot be read", count(bad, "sector")), `Check the disks. If you restore the files, run "usnode folders rescan".`)
+	}
+	return err
+}
+
+func rescan(c *call, daemon *client.Client) error {
+	r, err := daemon.Rescan(c.ctx)
+	if err != nil {
+		return err
+	}
+	return c.result(r, func() {
+		c.say("Of %s, %d were new to the index and %d are corrupt.", count(r.Files, "sector file"), r.Found, r.Corrupt)
+	})
+}

@@ -1,0 +1,141 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/urfave/cli/v2"
+
+	"github.com/usnode/usnode/internal/config"
+	"github.com/usnode/usnode/internal/deploy"
+	"github.com/usnode/usnode/internal/units"
+	"github.com/usnode/usnode/node"
+)
+
+// keyFile is the name of the key file in a node's folder.
+const keyFile = "keys.json"
+
+func initCommand() *cli.Command {
+	return &cli.Command{
+		Name: "init", Usage: "make a node's folder, with new or restored keys",
+		Flags: []cli.Flag{
+			rpcFlag(),
+			&cli.StringFlag{Name: "market", Usage: "the market's `ADDRESS`; leave it out if \"usnode deploy\" follows"},
+			&cli.StringFlag{Name: "budget", Usage: "the most that a renter spends in 30 days, an `AMOUNT` such as \"0.05 ETH\""},
+			switchFlag("restore", "read the recovery words from standard input"),
+			switchFlag("no-faucet", "on a local development chain, take no play money"),
+			passphraseFlag(),
+		},
+		Description: describe("Checks the endpoint and the market, and writes a key file and config.toml. It overwrites nothing.",
+			`usnode init --rpc https://rpc.example.org --market "$MARKET" --budget "0.05 ETH"`,
+			`usnode init --restore --rpc https://rpc.example.org --market "$MARKET" --passphrase-file pass.txt < words.txt`),
+		Action: action(initNode),
+	}
+}
+
+type initResult struct {
+	Dir     string `json:"dir"`
+	Address string `json:"address"`
+	Words   string `json:"words,omitempty"` // new ones only
+	ChainID uint64 `json:"chainId"`
+	Local   bool   `json:"local"`
+	Funded  bool   `json:"funded"`
+}
+
+func initNode(c *call) error {
+	dir, err := c.dir()
+	if err != nil {
+		return err
+	}
+	// What can be refused is, before anyone types words or a passphrase.
+	if exists(filepath.Join(dir, keyFile)) {
+		return advise(fmt.Errorf("%s already holds a node, which init never overwrites", dir), "Name another folder with --dir.")
+	}
+	chain, err := c.chainConfig("")
+	if err != nil {
+		return err
+	}
+	if chain.ID, err = deploy.Check(c.ctx, chain); err != nil {
+		return err
+	}
+	options := node.InitOptions{RPC: chain.RPC, Settings: c.overrides()}
+	if chain.Market != (common.Address{}) {
+		options.Market = chain.Market.Hex()
+	}
+	if c.Bool("restore") {
+		if options.Words, err = c.readWords(); err != nil {
+			return err
+		}
+	}
+	if options.Passphrase, err = c.newPassphrase(chain); err != nil {
+		return err
+	}
+	options.LightKey = options.Passphrase == "" // there is nothing to guess
+	made, err := node.Init(c.ctx, dir, options)
+	if err != nil {
+		return err
+	}
+	result := initResult{Dir: dir, Address: made.Address, Words: pick(c.Bool("restore"), "", made.Words), ChainID: made.ChainID, Local: made.LocalChain}
+	if made.LocalChain && !c.Bool("no-faucet") {
+		if result.Funded, err = deploy.FundIfEmpty(c.ctx, chain, common.HexToAddress(made.Address)); err != nil {
+			c.note("Warning: the account got no play money: %v.", err)
+		}
+	}
+	return c.result(result, func() { c.welcome(result, chain) })
+}
+
+func (c *call) newPassphrase(chain config.Chain) (string, error) {
+	passphrase, given, err := c.givenPassphrase()
+	switch {
+	case given:
+		return passphrase, err
+	case isTerminal(os.Stdin):
+		return c.askNewPassphrase()
+	case chain.IsLocal():
+		return "", nil
+	}
+	return "", errNoPassphrase
+}
+
+func (c *call) welcome(made initResult, chain config.Chain) {
+	c.say("Made %s for the account %s on chain %d.", made.Dir, made.Address, made.ChainID)
+	if made.Words != "" {
+		c.say("")
+		c.say("Write down these recovery words. They bring back your coins and files, for you or for whoever finds them.")
+		c.say("")
+		t := c.table()
+		row := []any{""}
+		for i, word := range strings.Fields(made.Words) {
+			if row = append(row, fmt.Sprintf("%2d. %s", i+1, word)); len(row) > 6 {
+				t.row(row...)
+				row = row[:1]
+			}
+		}
+		t.end()
+		c.say("")
+	}
+	if made.Local {
+		c.say("This is a local development chain, so its profile was applied: loopback only, 3-of-6, short waits.")
+	}
+	if made.Funded {
+		c.say("The account got %s of play money.", units.FormatMoney(deploy.PlayMoney))
+	} else if made.Words != "" {
+		c.say("Send the account some coins, for gas and deposits.")
+	}
+	usnode := "usnode"
+	if c.IsSet("dir") {
+		usnode += " --dir " + made.Dir
+	}
+	c.say("The settings are in %s.", filepath.Join(made.Dir, config.FileName))
+	switch {
+	case chain.Market == common.Address{}:
+		c.say("No market is set. Next: %s deploy", usnode)
+	case made.Words == "":
+		c.say("Next: %[1]s renter, and then %[1]s recover (or %[1]s host)", usnode)
+	default:
+		c.say("Next: %[1]s renter, or %[1]s host", usnode)
+	}
+}

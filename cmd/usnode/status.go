@@ -1,0 +1,73 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/usnode/usnode/node/client"
+)
+
+func statusCommand() *cli.Command {
+	return &cli.Command{
+		Name: "status", Usage: "show the node at a glance, and its alerts",
+		Description: describe("Each alert says what to do about it.", "usnode status", "usnode status --json | jq .alerts"),
+		Action: remote(func(c *call, daemon *client.Client) error {
+			s, err := daemon.Status(c.ctx)
+			if err != nil {
+				return err
+			}
+			return c.result(with(s, "api", daemon.URL()), func() {
+				t := c.table()
+				t.row("Node", fmt.Sprintf("%s %v, usnode %s", s.Role, s.Address, s.Version))
+				t.row("API", daemon.URL())
+				if s.S3URL != "" {
+					t.row("S3", s.S3URL)
+				}
+				t.row("Market", s.Chain.Market)
+				state := pick(s.Chain.Connected, pick(s.Chain.Synced, "up to date", "catching up"), "NOT CONNECTED")
+				t.row("Chain", fmt.Sprintf("%d at %s, block %d of %v: %s", s.Chain.ID, s.Chain.Endpoint, s.Chain.Block, moment(s.Chain.Time), state))
+				if s.Renter != nil {
+					renterRows(t, s.Renter)
+				}
+				if s.Host != nil {
+					hostRows(t, s.Host)
+				}
+				t.row("Alerts", pick(len(s.Alerts) == 0, "none", fmt.Sprint(len(s.Alerts))))
+				t.end()
+				for _, alert := range s.Alerts {
+					c.say("")
+					c.say("%s: %s", strings.ToUpper(alert.Severity), alert.Message)
+					c.say("  %s", alert.Action)
+				}
+			})
+		}),
+	}
+}
+
+func renterRows(t table, r *client.RenterStatus) {
+	state := pick(r.Ready, "ready to store files", pick(r.Recovered, "cannot store files yet", "looking for its files"))
+	t.row("Hosts", fmt.Sprintf("%d usable of %d wanted, at %d-of-%d: %s", r.UsableHosts, r.WantedHosts, r.Coding.Data, r.Coding.Data+r.Coding.Parity, state))
+	t.row("Stored", fmt.Sprintf("%v under %s", size(r.Bytes), count(r.Files, "name")))
+	if r.DegradedSlabs > 0 {
+		t.row("Health", fmt.Sprintf("%s short of shards, %d of them unreadable now", count(r.DegradedSlabs, "slab"), r.LostSlabs))
+	}
+	if r.LocalFiles > 0 {
+		t.row("Only local", fmt.Sprintf("%s, %v, since %v", count(r.LocalFiles, "file"), size(r.LocalBytes), moment(r.LocalSince.Unix())))
+	}
+	if r.CatalogueUnpublished {
+		t.row("Catalogue", "its latest changes have not reached the hosts")
+	}
+	t.row("Budget", fmt.Sprintf("%s of %s used in the last 30 days", money(r.Spending.Total), money(r.Spending.Budget)))
+}
+
+func hostRows(t table, h *client.HostStatus) {
+	t.row("Registry", pick(h.Registered, "listed at "+strings.Join(h.Announced, ", "), "not listed"))
+	t.row("Contracts", fmt.Sprintf("%d open, %s; %s", h.Contracts, count(h.OpenBids, "bid"), pick(h.Accepting, "taking more", "taking no more: "+h.NotAccepting)))
+	t.row("Prices", fmt.Sprintf("%s/TB/month, %s/TB up, %s/TB down", money(h.Offer.StoragePrice), money(h.Offer.UploadPrice), money(h.Offer.DownloadPrice)))
+	t.row("Space", fmt.Sprintf("%v used, %v promised and %v free, of %v", size(h.Space.Used), size(h.Space.Reserved), size(h.Space.Free), size(h.Space.Total)))
+	t.row("Collateral", fmt.Sprintf("%s locked, %s of it at risk", money(h.CollateralLocked), money(h.CollateralAtRisk)))
+	t.row("Earned", fmt.Sprintf("%s, and %s more if its contracts complete", money(h.Earned), money(h.Unsettled)))
+	t.row("Wallet", money(h.Balance))
+}
