@@ -44,7 +44,7 @@ func deployCommand() *cli.Command {
 		&cli.StringFlag{Name: "key-file", Usage: "pay with the private key in hex, or the recovery words, in `FILE`"},
 	}
 	for _, flag := range windowFlags(&ledger.DefaultWindows) {
-		flags = append(flags, &cli.StringFlag{Name: flag.name, Usage: flag.usage, Value: units.Duration(time.Duration(*flag.seconds) * time.Second).String()})
+		flags = append(flags, &cli.StringFlag{Name: flag.name, Usage: flag.usage + ", as a `TIME`", Value: units.Duration(time.Duration(*flag.seconds) * time.Second).String()})
 	}
 	return &cli.Command{
 		Name: "deploy", Usage: "deploy a market, and print its address", Flags: flags,

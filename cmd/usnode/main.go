@@ -71,6 +71,7 @@ func commands() map[string][]*cli.Command {
 }
 
 func newApp() *cli.App {
+	styleHelp()
 	app := &cli.App{
 		Name:      "usnode",
 		Usage:     "store files with hosts who are paid, and held to account, on Ethereum",
@@ -107,18 +108,8 @@ func complete(command *cli.Command, parent string) {
 
 func globalFlags() []cli.Flag {
 	return []cli.Flag{
-		&cli.StringFlag{Name: "dir", Usage: "the node's folder, `DIR`", EnvVars: []string{"USNODE_DIR"}, DefaultText: "~/.usnode"},
-		&cli.BoolFlag{Name: "json", Usage: "print the result alone, as JSON", DisableDefaultText: true},
+		&cli.StringFlag{Name: "dir", Usage: "the node's folder, `DIR`; also USNODE_DIR", EnvVars: []string{"USNODE_DIR"}, DefaultText: "~/.usnode"},
+		switchFlag("json", "print the result alone, as JSON"),
 		&cli.StringSliceFlag{Name: "set", Usage: "override a setting, as `section.key=value`", KeepSpace: true},
 	}
-}
-
-// switchFlag is a flag that takes no value.
-func switchFlag(name, usage string, aliases ...string) cli.Flag {
-	return &cli.BoolFlag{Name: name, Usage: usage, Aliases: aliases, DisableDefaultText: true}
-}
-
-// describe is a command's help: what it does, and examples.
-func describe(about string, examples ...string) string {
-	return strings.TrimSpace(about + "\n\nExamples:\n  " + strings.Join(examples, "\n  "))
 }

@@ -80,7 +80,9 @@ func (s *story) describe(e ledger.Event) (string, error) {
 	case e.Name == "Proved" && amount(e, "fee").Sign() > 0:
 		return fmt.Sprintf("%s proves them, the contract checks the Merkle paths, and it earns the fee.", host), nil
 	case e.Name == "ContractSettled" && contract.State == market.Invalidated:
-		return fmt.Sprintf("%s is slashed: %s of collateral and pay is burned, and the renter gets %s back.", host, money("burned"), money("renterRefund")), nil
+		collateral := new(big.Int).Sub(contract.Collateral, amount(e, "collateralReturned"))
+		pay := new(big.Int).Sub(amount(e, "burned"), collateral)
+		return fmt.Sprintf("%s is slashed: %s of its collateral and its pay of %s are burned.", host, units.FormatMoney(collateral), units.FormatMoney(pay)), nil
 	case e.Name == "ContractSettled":
 		return fmt.Sprintf("%s gives its final proof and is paid %s; the renter gets %s back.", host, money("hostEarned"), money("renterRefund")), nil
 	}
