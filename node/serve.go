@@ -14,11 +14,15 @@ import (
 	"sync"
 	"time"
 
+	"github.com/multiformats/go-multiaddr"
+	manet "github.com/multiformats/go-multiaddr/net"
+
 	"github.com/usnode/usnode/internal/config"
 	"github.com/usnode/usnode/node/client"
 	"github.com/usnode/usnode/node/internal/api"
 	"github.com/usnode/usnode/node/internal/folder"
 	"github.com/usnode/usnode/node/internal/s3"
+	"github.com/usnode/usnode/node/internal/web"
 	"github.com/usnode/usnode/node/internal/wire"
 )
 
@@ -88,14 +92,22 @@ func isUsualP2P(listen []string) bool {
 }
 
 func (d *daemon) openPeer(listen []string) (err error) {
-	if d.P2P, err = wire.NewPeer(d.Keys.Peer(), listen, d.Config.P2P.AllowPrivate); err != nil {
-		return err
+	// libp2p is content with any one of the addresses, and writes its failures to stderr.
+	for _, text := range listen {
+		address, err := multiaddr.NewMultiaddr(text)
+		if err != nil {
+			return err
+		}
+		l, err := manet.Listen(address)
+		if err != nil {
+			return err
+		}
+		if err := l.Close(); err != nil {
+			return err
+		}
 	}
-	// libp2p is content with any one of them.
-	if got := d.P2P.Network().ListenAddresses(); len(got) < len(listen) {
-		return errors.Join(fmt.Errorf("of %v, only %v can be listened on", listen, got), d.P2P.Close())
-	}
-	return nil
+	d.P2P, err = wire.NewPeer(d.Keys.Peer(), listen, d.Config.P2P.AllowPrivate)
+	return err
 }
 
 func urlOf(l net.Listener) string {
@@ -126,7 +138,8 @@ func (d *daemon) serve(l listeners) (info Info, err error) {
 	instance := rand.Text()
 	server, err := api.New(api.Config{
 		Env: d.Env, Renter: d.renter, Host: d.host, Version: Version(), Instance: instance, Token: info.Token, ReadToken: info.ReadToken,
-		S3: client.S3Credentials{URL: info.S3URL, AccessKey: info.S3AccessKey, SecretKey: info.S3SecretKey}, Stall: wire.StallTimeout,
+		S3:        client.S3Credentials{URL: info.S3URL, AccessKey: info.S3AccessKey, SecretKey: info.S3SecretKey},
+		Dashboard: web.Handler(), Stall: wire.StallTimeout,
 	})
 	if err != nil {
 		return info, err
@@ -149,9 +162,10 @@ func (d *daemon) serveHTTP(l net.Listener, handler http.Handler, interrupt func(
 		ErrorLog:    slog.NewLogLogger(d.Log.Handler(), slog.LevelWarn),
 		BaseContext: func(net.Listener) context.Context { return life },
 		ConnState: func(_ net.Conn, state http.ConnState) {
-			if state == http.StateNew {
+			switch state {
+			case http.StateNew:
 				serving.Add(1)
-			} else if state == http.StateClosed || state == http.StateHijacked {
+			case http.StateClosed, http.StateHijacked:
 				serving.Done()
 			}
 		},

@@ -34,6 +34,7 @@ type UploadOptions struct {
 // Upload stores body as name, and returns once it is safe on the hosts. If it is
 // interrupted, the next upload to that name skips what the hosts have already.
 // A name that ends in a slash makes a folder, and body may then be nil.
+// After an error, a last Read of body may still be under way.
 func (c *Client) Upload(ctx context.Context, name string, body io.Reader, o UploadOptions) (receipt Receipt, err error) {
 	query := o.Coding.query()
 	if o.Mode.Perm() != 0 {
@@ -175,12 +176,26 @@ func (c *Client) post(ctx context.Context, method, path string, body io.Reader, 
 			request.Header.Set("Usnode-Size", strconv.FormatInt(size, 10))
 		}
 	}
-	response, err := c.do(request)
-	if err != nil {
-		return cmp.Or(from.failure(), err)
+	// net/http does not return from a cancelled request while a Read of its body blocks, as one of a terminal may.
+	var answer json.RawMessage
+	done := make(chan error, 1)
+	go func() {
+		response, err := c.do(request)
+		if err == nil {
+			defer response.Body.Close()
+			err = json.NewDecoder(response.Body).Decode(&answer)
+		}
+		done <- err
+	}()
+	select {
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	case err := <-done:
+		if err != nil {
+			return cmp.Or(from.failure(), err)
+		}
+		return json.Unmarshal(answer, result)
 	}
-	defer response.Body.Close()
-	return json.NewDecoder(response.Body).Decode(result)
 }
 
 func (c *Client) do(request *http.Request) (*http.Response, error) {
@@ -217,11 +232,6 @@ func (s *source) Read(p []byte) (int, error) {
 		s.err = err
 	}
 	return n, err
-}
-
-// WriteTo makes larger chunks than net/http would, and so fewer system calls.
-func (s *source) WriteTo(w io.Writer) (int64, error) {
-	return io.CopyBuffer(struct{ io.Writer }{w}, struct{ io.Reader }{s}, make([]byte, 512<<10))
 }
 
 func (s *source) Close() error { return nil }

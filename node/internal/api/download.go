@@ -108,7 +108,11 @@ func (s *Server) stream(ctx context.Context, w http.ResponseWriter, d *renter.Do
 		return t.end(err)
 	}
 	writeFileHeader(w, d.File, part)
-	if _, err := d.WriteTo(countingWriter{w, t}); t.end(err) != nil {
+	sent, err := d.WriteTo(countingWriter{w, t})
+	if sent == d.Length {
+		err = nil // a client may hang up as soon as it has the last byte
+	}
+	if t.end(err) != nil {
 		if ctx.Err() == nil {
 			s.Log.Warn("a download broke off", "name", d.File.Name, "err", err)
 		}

@@ -177,7 +177,9 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	level := s.accessOf(r)
 	to := s.route(r, level)
 	if err := s.admit(to, level); err != nil {
-		s.fail(x, err)
+		if s.fail(x, err); level != noAccess {
+			x.linger(r.Context())
+		}
 		return
 	}
 	ctx, leave, err := s.enter(r.Context())
@@ -192,8 +194,7 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		x.Header().Set("Cache-Control", "no-store")
 	}
 	if err := to.serve(x, r); err != nil {
-		s.fail(x, err)
-		if to.needs == fullAccess {
+		if s.fail(x, err); level != noAccess {
 			x.linger(ctx)
 		}
 	}
