@@ -1,0 +1,225 @@
+package chaos
+
+import (
+	"math/big"
+	"testing"
+	"time"
+
+	"github.com/ethereum/go-ethereum"
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/common/hexutil"
+	"github.com/ethereum/go-ethereum/core/types"
+	"github.com/ethereum/go-ethereum/ethclient"
+
+	"github.com/usnode/usnode/bindings"
+	"github.com/usnode/usnode/market"
+	"github.com/usnode/usnode/test/harness"
+)
+
+var (
+	house   = bindings.NewAuctionHouse()
+	storage = bindings.NewStorageContracts()
+)
+
+// The books are read straight from the chain, never from a node.
+type books struct {
+	net              *harness.Devnet
+	eth              *ethclient.Client
+	house, contracts common.Address
+}
+
+// A snapshot is the market at one block.
+type snapshot struct {
+	block     *big.Int
+	time      uint64
+	contracts map[uint64]bindings.GetContractOutput
+	logs      []types.Log
+}
+
+func openBooks(t *testing.T, net *harness.Devnet) *books {
+	eth, err := ethclient.Dial(net.RPC)
+	must(t, err)
+	t.Cleanup(eth.Close)
+	b := &books{net: net, eth: eth, house: common.HexToAddress(net.Market)}
+	b.contracts = view(t, b, nil, b.house, house.PackCONTRACTS(), house.UnpackCONTRACTS)
+	return b
+}
+
+func view[T any](t *testing.T, b *books, block *big.Int, to common.Address, call []byte, unpack func([]byte) (T, error)) T {
+	data, err := b.eth.CallContract(t.Context(), ethereum.CallMsg{To: &to, Data: call}, block)
+	must(t, err)
+	result, err := unpack(data)
+	must(t, err)
+	return result
+}
+
+func (b *books) snapshot(t *testing.T) snapshot {
+	head, err := b.eth.HeaderByNumber(t.Context(), nil)
+	must(t, err)
+	s := snapshot{block: head.Number, time: head.Time, contracts: map[uint64]bindings.GetContractOutput{}}
+	for i := range view(t, b, s.block, b.contracts, storage.PackContractCount(), storage.UnpackContractCount).Uint64() {
+		s.contracts[i+1] = view(t, b, s.block, b.contracts, storage.PackGetContract(i+1), storage.UnpackGetContract)
+	}
+	return s
+}
+
+func (b *books) balance(t *testing.T, account common.Address, block *big.Int) *big.Int {
+	balance, err := b.eth.BalanceAt(t.Context(), account, block)
+	must(t, err)
+	return balance
+}
+
+// settle moves time past the end of every contract, and waits for the hosts to end them.
+func (b *books) settle(t *testing.T) {
+	harness.Eventually(t, "every contract to settle", func() bool {
+		s := b.snapshot(t)
+		var lastEnd uint64
+		for _, c := range s.contracts {
+			if state, end := market.State(c.Record.State), c.Record.End.Uint64(); state == market.Active && end > s.time {
+				lastEnd = max(lastEnd, end)
+			} else if !state.Ended() {
+				return false // a jump now would take the host's window from it
+			}
+		}
+		if lastEnd > 0 {
+			b.net.IncreaseTime(t, time.Duration(lastEnd-s.time)*time.Second+time.Hour)
+		}
+		return lastEnd == 0
+	})
+}
+
+// sums are amounts by account.
+type sums map[common.Address]*big.Int
+
+func (s sums) of(account common.Address) *big.Int {
+	if s[account] == nil {
+		s[account] = new(big.Int)
+	}
+	return s[account]
+}
+
+func (s sums) gain(account common.Address, wei *big.Int) { s.of(account).Add(s.of(account), wei) }
+func (s sums) lose(account common.Address, wei *big.Int) { s.of(account).Sub(s.of(account), wei) }
+
+func (s sums) move(from, to common.Address, wei *big.Int) {
+	s.lose(from, wei)
+	s.gain(to, wei)
+}
+
+// check works out, from gas, locked coins, fees and settlements alone, what each node and each of
+// the market's contracts must own, and holds that against their balances and credits, to the wei.
+func (b *books) check(t *testing.T) snapshot {
+	s := b.snapshot(t)
+	var err error
+	s.logs, err = b.eth.FilterLogs(t.Context(), ethereum.FilterQuery{FromBlock: common.Big0, ToBlock: s.block, Addresses: []common.Address{b.contracts}})
+	must(t, err)
+	want := sums{}
+	b.enterGas(t, s, want)
+	b.enterAuctions(t, s, want)
+	b.enterContracts(t, s, want)
+
+	if burned := view(t, b, s.block, b.contracts, storage.PackTotalBurned(), storage.UnpackTotalBurned); burned.Sign() != 0 {
+		t.Errorf("%v wei were burned", burned)
+	}
+	accounts := []common.Address{b.house, b.contracts}
+	for _, n := range b.net.Nodes() {
+		account := common.HexToAddress(n.Address)
+		accounts = append(accounts, account)
+		want.gain(account, b.balance(t, account, common.Big0))
+		want.move(account, b.contracts, view(t, b, s.block, b.contracts, storage.PackCreditOf(account), storage.UnpackCreditOf))
+	}
+	for _, account := range accounts {
+		if got := b.balance(t, account, s.block); got.Cmp(want.of(account)) != 0 {
+			t.Errorf("at block %v, %v has %v wei, and the books say %v", s.block, account, got, want.of(account))
+		}
+	}
+	return s
+}
+
+func (b *books) enterGas(t *testing.T, s snapshot, want sums) {
+	for block := range s.block.Uint64() {
+		var receipts []struct {
+			From                       common.Address
+			GasUsed, EffectiveGasPrice *hexutil.Big
+		}
+		must(t, b.eth.Client().CallContext(t.Context(), &receipts, "eth_getBlockReceipts", hexutil.Uint64(block+1)))
+		for _, r := range receipts {
+			want.lose(r.From, new(big.Int).Mul(r.GasUsed.ToInt(), r.EffectiveGasPrice.ToInt()))
+		}
+	}
+}
+
+func (b *books) enterAuctions(t *testing.T, s snapshot, want sums) {
+	for i := range view(t, b, s.block, b.house, house.PackAuctionCount(), house.UnpackAuctionCount) {
+		a := view(t, b, s.block, b.house, house.PackGetAuction(i+1), house.UnpackGetAuction)
+		if request := a.Auction.Request; !a.Auction.Finalized {
+			want.move(a.Auction.Renter, b.house, new(big.Int).Mul(request.Deposit, big.NewInt(int64(request.Hosts))))
+			for _, bid := range a.Bids {
+				want.move(bid.Host, b.house, request.Bond)
+			}
+		}
+	}
+}
+
+func (b *books) enterContracts(t *testing.T, s snapshot, want sums) {
+	for id, c := range s.contracts {
+		switch r := c.Record; market.State(r.State) {
+		case market.Invalidated, market.Cancelled:
+			t.Errorf("contract %d, of an honest host, is %v", id, market.State(r.State))
+		case market.Completed:
+		default:
+			want.move(c.Terms.Renter, b.contracts, r.Deposit)
+			want.move(r.Host, b.contracts, r.Collateral)
+		}
+	}
+	each(s, storage.UnpackContractSettledEvent, func(e *bindings.StorageContractsContractSettled) {
+		c := s.contracts[e.Id]
+		want.move(c.Terms.Renter, c.Record.Host, e.HostEarned)
+	})
+	each(s, storage.UnpackChallengedEvent, func(e *bindings.StorageContractsChallenged) {
+		want.move(e.Challenger, b.contracts, e.Fee)
+	})
+	each(s, storage.UnpackProvedEvent, func(e *bindings.StorageContractsProved) {
+		want.move(b.contracts, s.contracts[e.Id].Record.Host, e.Fee)
+	})
+	each(s, storage.UnpackChallengeRebuttedEvent, func(e *bindings.StorageContractsChallengeRebutted) {
+		want.move(b.contracts, s.contracts[e.Id].Record.Host, e.Fee)
+	})
+}
+
+// each visits the events of one kind, and counts them.
+func each[E any](s snapshot, unpack func(*types.Log) (*E, error), visit func(*E)) (n int) {
+	for i := range s.logs {
+		if event, err := unpack(&s.logs[i]); err == nil {
+			visit(event)
+			n++
+		}
+	}
+	return n
+}
+
+// count tallies what the chain saw, and checks that each contract that held data ended in a renewal or a final proof.
+func (b *books) count(t *testing.T, s snapshot, counts *tally) {
+	provedFinal := map[uint64]bool{}
+	proofs := each(s, storage.UnpackProvedEvent, func(e *bindings.StorageContractsProved) {
+		if e.Fee.Sign() == 0 {
+			provedFinal[e.Id] = true
+		}
+	})
+	renewed := 0
+	for id, c := range s.contracts {
+		if c.Record.RenewedTo.Sign() != 0 {
+			renewed++
+		} else if c.Record.Sectors > 0 && !provedFinal[id] {
+			t.Errorf("contract %d holds data, and has no final proof", id)
+		}
+	}
+	for kind, n := range map[string]int{
+		"contracts": len(s.contracts), "renewals": renewed, "final proofs": len(provedFinal), "challenges proved": proofs - len(provedFinal),
+	} {
+		if counts.add("on chain: "+kind, n); n == 0 {
+			t.Errorf("the chain has no %s", kind)
+		}
+	}
+	counts.add("on chain: challenges rebutted", each(s, storage.UnpackChallengeRebuttedEvent, func(*bindings.StorageContractsChallengeRebutted) {}))
+}
