@@ -1,0 +1,53 @@
+// The renter's totals, and its spending against the budget.
+import { h } from "./dom.js";
+import { bytes, count, id, money, percent } from "./format.js";
+import { card, empty, facts, meter, note, stat, swatch } from "./parts.js";
+/** @import {RenterStatus, Spending, Wallet} from "../../../../dapp/api.js" */
+/** @import {View} from "./session.js" */
+
+/** @param {Spending} spending */
+const budgetMeter = ({ budget, total, deposits, challenges, gas }) => meter(`${percent(total, budget)}% of the budget is spent`, budget, [deposits, challenges, gas]);
+
+/** @param {RenterStatus} renter */
+function healthStat({ lostSlabs, degradedSlabs, localFiles, files, coding }) {
+  if (BigInt(lostSlabs) > 0n) return stat("Health", "Unavailable", note(`${count(lostSlabs, "file part")} with too few shards`));
+  if (BigInt(degradedSlabs) > 0n) return stat("Health", "Degraded", note(`${count(degradedSlabs, "file part")} to repair`));
+  if (BigInt(localFiles) > 0n) return stat("Health", "Uploading", note(`${count(localFiles, "file")} only on this machine`));
+  return stat("Health", BigInt(files) > 0n ? "All good" : "No files", note(`New files are coded ${id(coding.data)}-of-${BigInt(coding.data) + BigInt(coding.parity)}`));
+}
+
+/** @param {RenterStatus} renter */
+export function renterStats(renter) {
+  const { spending } = renter;
+  return h("div", { class: "stats" },
+    stat("Stored", bytes(renter.bytes), note(count(renter.files, "file"))),
+    healthStat(renter),
+    stat("Hosts", `${id(renter.usableHosts)} of ${id(renter.wantedHosts)}`, note(renter.ready ? "Ready to store files" : "Too few to store files")),
+    stat("Spent in 30 days", money(spending.total), BigInt(spending.budget) > 0n ? [budgetMeter(spending), note(`of a budget of ${money(spending.budget)}`)] : note("No budget is set")));
+}
+
+/** @param {Wallet | undefined} wallet */
+function walletCard(wallet) {
+  return card("Wallet", null, wallet
+    ? facts([["Address", h("code", {}, wallet.address)], ["Balance", money(wallet.balance)], ["Credit in the market", money(wallet.credit)]])
+    : empty("The balance cannot be read", "The chain’s endpoint does not answer."));
+}
+
+/** @param {Spending} spending */
+function budgetCard(spending) {
+  const { budget, total, left, deposits, challenges, gas } = spending;
+  return card("Budget", note("The last 30 days"),
+    BigInt(budget) === 0n
+      ? empty("No budget is set", "The renter spends nothing until you set ", h("code", {}, "renter.budget"), " in its config and restart it.")
+      : [h("p", { class: "figure" }, money(total), h("small", {}, ` of ${money(budget)}`)), budgetMeter(spending)],
+    h("dl", { class: "facts" }, /** @type {const} */ ([["Deposits", deposits], ["Challenges", challenges], ["Gas", gas], ["Left", left]]).map(([label, amount], i) =>
+      h("div", {}, h("dt", {}, swatch(i, label)), h("dd", {}, money(amount))))),
+    note("A deposit counts in full when its contract is made. What is not used comes back when the contract ends."));
+}
+
+/** @type {View} */
+export async function spendingView({ api }, { renter, chain }) {
+  // The budget can be shown while the chain is away.
+  const wallet = chain.connected ? await api.call("node_wallet").catch(() => undefined) : undefined;
+  return () => renter && [renterStats(renter), h("div", { class: "columns" }, budgetCard(renter.spending), walletCard(wallet))];
+}
