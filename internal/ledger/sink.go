@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"math/big"
+	"slices"
 
 	"github.com/ethereum/go-ethereum/core/types"
 
@@ -51,6 +52,8 @@ func (s sink) Advance(ctx context.Context, logs []types.Log, to chain.Block) err
 		if views, err = s.read(ctx, stale, new(big.Int).SetUint64(to.Number)); err != nil {
 			return err
 		}
+		// A rewind can go back to before the whole market was deployed, where a view gives nothing.
+		nearHead = !slices.ContainsFunc(views, func(view []byte) bool { return len(view) == 0 })
 	}
 	thin := len(s.checkpoints)%denseCheckpoints == 0
 	err = s.db.Update(ctx, func(tx *sql.Tx) error {

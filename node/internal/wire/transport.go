@@ -2,7 +2,9 @@ package wire
 
 import (
 	"crypto/ed25519"
+	"errors"
 	"fmt"
+	"time"
 
 	"github.com/libp2p/go-libp2p"
 	"github.com/libp2p/go-libp2p/core/control"
@@ -10,6 +12,8 @@ import (
 	"github.com/libp2p/go-libp2p/core/host"
 	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
+	"github.com/libp2p/go-libp2p/core/peerstore"
+	"github.com/libp2p/go-libp2p/p2p/host/peerstore/pstoremem"
 	rcmgr "github.com/libp2p/go-libp2p/p2p/host/resource-manager"
 	"github.com/libp2p/go-libp2p/p2p/muxer/yamux"
 	"github.com/libp2p/go-libp2p/p2p/security/noise"
@@ -44,6 +48,10 @@ func NewPeer(key ed25519.PrivateKey, listen []string, allowPrivate bool) (host.H
 	if err != nil {
 		return nil, err
 	}
+	peers, err := pstoremem.NewPeerstore()
+	if err != nil {
+		return nil, errors.Join(err, resources.Close())
+	}
 	muxer := *yamux.DefaultTransport
 	muxer.ConnectionWriteTimeout = StallTimeout
 	listening := libp2p.NoListenAddrs
@@ -53,6 +61,7 @@ func NewPeer(key ed25519.PrivateKey, listen []string, allowPrivate bool) (host.H
 	return libp2p.New(
 		libp2p.Identity(identity),
 		listening,
+		libp2p.Peerstore(givenAddresses{peers, peers}),
 		// Without this, a second daemon could bind the same port unnoticed.
 		libp2p.Transport(tcp.NewTCPTransport, tcp.DisableReuseport()),
 		libp2p.Security(libp2ptls.ID, libp2ptls.New),
@@ -85,6 +94,20 @@ func AddrInfo(key [32]byte, multiaddrs []string) (info peer.AddrInfo, err error)
 		return info, fmt.Errorf("none of the host's %d addresses is a multiaddress", len(multiaddrs))
 	}
 	return info, nil
+}
+
+// givenAddresses has a peer dial only what it is given. libp2p would add the addresses that the
+// other side says it listens on, and so go round a proxy or tunnel that a host has announced.
+type givenAddresses struct {
+	peerstore.Peerstore
+	peerstore.CertifiedAddrBook
+}
+
+// AddAddrs tells the two kinds apart by their lifetime.
+func (g givenAddresses) AddAddrs(id peer.ID, addresses []multiaddr.Multiaddr, ttl time.Duration) {
+	if ttl != peerstore.ConnectedAddrTTL && ttl != peerstore.RecentlyConnectedAddrTTL {
+		g.Peerstore.AddAddrs(id, addresses, ttl)
+	}
 }
 
 // dialGate keeps addresses read from the chain from reaching into the node's own
