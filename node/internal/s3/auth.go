@@ -42,6 +42,9 @@ type signature struct {
 
 // authenticate checks everything but the body, which openPayload checks as it is read.
 func (g *gateway) authenticate(req *http.Request, query url.Values, now time.Time) (*signature, error) {
+	if query.Has("AWSAccessKeyId") {
+		return g.authenticateV2(req, query, now)
+	}
 	s, err := parseSignature(req.Header, query)
 	if err != nil {
 		return nil, err
@@ -54,7 +57,7 @@ func (g *gateway) authenticate(req *http.Request, query url.Values, now time.Tim
 	case age < -maxClockSkew:
 		return nil, errAccessDenied.saying("Request is not valid yet.")
 	case s.lifetime > 0 && age > s.lifetime:
-		return nil, errAccessDenied.saying("Request has expired.")
+		return nil, errExpired
 	}
 	// Otherwise the holder of a presigned PUT could add x-amz-copy-source, and read any object.
 	for name := range req.Header {
@@ -85,8 +88,6 @@ func parseSignature(header http.Header, query url.Values) (*signature, error) {
 		return parseAuthorization(header)
 	case inQuery:
 		return parsePresigned(header, query)
-	case query.Has("AWSAccessKeyId"):
-		return nil, errOldSignature
 	}
 	return nil, errAccessDenied
 }

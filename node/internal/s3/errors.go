@@ -34,6 +34,7 @@ var (
 	errBadSignature       = apiError{403, "SignatureDoesNotMatch", "The signature is wrong. Check the secret key."}
 	errBucketNotEmpty     = apiError{409, "BucketNotEmpty", "The bucket still holds objects."}
 	errEntityTooSmall     = apiError{400, "EntityTooSmall", "Every part but the last must have at least 5 MiB."}
+	errExpired            = apiError{403, "AccessDenied", "Request has expired."}
 	errIncompleteBody     = apiError{400, "IncompleteBody", "The body does not have the length announced."}
 	errInternal           = apiError{500, "InternalError", ""}
 	errInvalidAccessKey   = apiError{403, "InvalidAccessKeyId", "This gateway has another access key."}

@@ -51,6 +51,37 @@ func TestSignedTrailer(t *testing.T) {
 	}
 }
 
+// The URL is the one that botocore 1.43 made with these keys.
+func TestPresignedV2(t *testing.T) {
+	const link = "http://127.0.0.1:8642/cli/large%20%2B%C3%A9.bin?AWSAccessKeyId=a&Signature=mg31klEHSLP4nqXUBG3Ii2TC6pg%3D&Expires=1797735818"
+	g := &gateway{Config: Config{AccessKey: "a", SecretKey: "b", Domain: "localhost"}}
+	for _, test := range []struct {
+		method, old, new string
+		left             time.Duration
+		want             string
+	}{
+		{"GET", "", "", time.Hour, ""},
+		{"GET", "127.0.0.1:8642/cli", "cli.localhost", time.Hour, ""},
+		{"GET", "", "", -time.Second, "AccessDenied"},
+		{"GET", "", "", 8 * 24 * time.Hour, "AuthorizationQueryParametersError"},
+		{"PUT", "", "", time.Hour, "SignatureDoesNotMatch"},
+		{"GET", "large", "other", time.Hour, "SignatureDoesNotMatch"},
+		{"GET", "=1797735818", "=1797735819", time.Hour, "SignatureDoesNotMatch"},
+		{"GET", "?", "?x-amz-copy-source=a/b&", time.Hour, "SignatureDoesNotMatch"},
+		{"GET", "?", "?X-Amz-Meta-A=b&", time.Hour, "SignatureDoesNotMatch"},
+		{"GET", "?", "?uploads&", time.Hour, "SignatureDoesNotMatch"},
+		{"GET", "Id=a", "Id=c", time.Hour, "InvalidAccessKeyId"},
+	} {
+		req, got := must(http.NewRequestWithContext(t.Context(), test.method, strings.Replace(link, test.old, test.new, 1), nil)), ""
+		if _, err := g.authenticate(req, req.URL.Query(), time.Unix(1797735818, 0).Add(-test.left)); err != nil {
+			got = toAPIError(err).code
+		}
+		if got != test.want {
+			t.Errorf("%+v: got %q", test, got)
+		}
+	}
+}
+
 func FuzzChunks(f *testing.F) {
 	f.Add([]byte("3\r\nabc\r\n0\r\nt:v\r\n\r\n"), uint8(2))
 	f.Add([]byte("7fffffffffffffff;chunk-signature=\r\n"), uint8(0))
@@ -83,6 +114,7 @@ func FuzzAuthenticate(f *testing.F) {
 	const credential = "Credential=KEY/20130524/r/s3/aws4_request"
 	f.Add(signingAlgorithm+" "+credential+", SignedHeaders=host;x-amz-date, Signature=00", "a=b", "20130524T000000Z")
 	f.Add("", "X-Amz-Algorithm="+signingAlgorithm+"&X-Amz-"+credential+"&X-Amz-Date=20130524T000000Z&X-Amz-Expires=9&X-Amz-SignedHeaders=host&X-Amz-Signature=00", "")
+	f.Add("", "AWSAccessKeyId=KEY&Expires=1369353700&Signature=00&x-amz-a=b", "")
 	g := &gateway{Config: Config{AccessKey: "KEY", SecretKey: "secret"}}
 	f.Fuzz(func(t *testing.T, authorization, rawQuery, date string) {
 		req := &http.Request{Method: "GET", URL: &url.URL{Path: "/b/k"}, Header: http.Header{"Authorization": {authorization}, "X-Amz-Content-Sha256": {unsignedPayload}}}
