@@ -4,6 +4,7 @@ import (
 	"crypto/ed25519"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/libp2p/go-libp2p"
@@ -105,9 +106,15 @@ type givenAddresses struct {
 
 // AddAddrs tells the two kinds apart by their lifetime.
 func (g givenAddresses) AddAddrs(id peer.ID, addresses []multiaddr.Multiaddr, ttl time.Duration) {
-	if ttl != peerstore.ConnectedAddrTTL && ttl != peerstore.RecentlyConnectedAddrTTL {
-		g.Peerstore.AddAddrs(id, addresses, ttl)
+	switch ttl {
+	case peerstore.ConnectedAddrTTL:
+		return
+	case peerstore.RecentlyConnectedAddrTTL:
+		// A disconnection drops the addresses not added again here, even those of a dial that has just begun.
+		given := g.Addrs(id)
+		addresses = slices.DeleteFunc(slices.Clone(addresses), func(a multiaddr.Multiaddr) bool { return !multiaddr.Contains(given, a) })
 	}
+	g.Peerstore.AddAddrs(id, addresses, ttl)
 }
 
 // dialGate keeps addresses read from the chain from reaching into the node's own
