@@ -89,7 +89,7 @@ func (r *Renter) missing() (int, error) {
 	}
 	// A winner that is slow to activate is not waited for.
 	coming := func(s linkState) bool {
-		return s.own && s.contract != nil && (renewing[s.ID] && !s.lost ||
+		return s.own && s.onChain() && (renewing[s.ID] && !s.lost ||
 			s.contract.State == market.Inactive && s.now <= s.contract.Start+seconds(r.cfg.AuctionTime))
 	}
 	lacking := func(d *demand) int {

@@ -68,7 +68,7 @@ func (r *Renter) auditDue(context.Context) error {
 	}
 	for _, l := range r.linksWhere(func(s linkState) bool { return s.readable() && s.confirmed && s.Fault == "" }) {
 		s := l.state()
-		due := s.own && (s.now >= s.AuditedAt+seconds(r.cfg.AuditInterval) || s.unchecked) || s.failures > 0 || s.AwaySince != 0
+		due := s.own && (s.now >= s.AuditedAt+seconds(r.cfg.AuditInterval) || s.unchecked && s.noteSeen) || s.failures > 0 || s.AwaySince != 0
 		if !due && !s.dropped && (s.peer != "" || !s.own) {
 			continue
 		}
@@ -95,8 +95,10 @@ func (s *session) ping() error {
 	return err
 }
 
-func (l *link) audit(ctx context.Context) error {
-	limited, cancel := context.WithTimeout(ctx, auditTimeout)
+func (l *link) audit(ctx context.Context) error { return l.auditWithin(ctx, auditTimeout) }
+
+func (l *link) auditWithin(ctx context.Context, limit time.Duration) error {
+	limited, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
 	defer l.r.begin()()
 	wasAway := l.state().AwaySince != 0
@@ -113,6 +115,10 @@ func (l *link) audit(ctx context.Context) error {
 	if ctx.Err() != nil {
 		return err
 	} else if err != nil && limited.Err() != nil {
+		// On a slow uplink one write keeps the turn for hours, and has a stall timeout of its own.
+		if l.storing.Load() > 0 {
+			return fmt.Errorf("host %v: the audit is waiting behind an upload", l.host)
+		}
 		err = l.blame(errors.New("it did not finish an audit in time"))
 	}
 	if err != nil && wasAway {
@@ -186,7 +192,8 @@ func (s *session) usedRange(position uint64) (used wire.Range, err error) {
 
 // checkHoldings catches a host that showed an old revision to a renter that had lost its own.
 func (s *session) checkHoldings() error {
-	if !s.link.state().unchecked {
+	// A host that has a newer catalogue than this folder has rightly deleted what that one dropped.
+	if state := s.link.state(); !state.unchecked || !state.noteSeen {
 		return nil
 	}
 	lacks, err := s.link.r.store.Lacks(s.link.id)

@@ -35,6 +35,7 @@ type Batch struct {
 	ctx    context.Context
 	cancel context.CancelCauseFunc
 	end    func()
+	epoch  int64 // of the store, for the ids that it holds
 	coding Coding
 	coder  *metafile.Coder
 	block  []byte
@@ -85,7 +86,7 @@ func (r *Renter) NewBatch(ctx context.Context, coding Coding) (*Batch, error) {
 		return nil, err
 	}
 	b := &Batch{
-		r: r, end: r.begin(), coding: coding, coder: coder, block: newBuffer(blockSize(coding.Data)), names: map[string]bool{}, partials: map[string]bool{},
+		r: r, end: r.begin(), epoch: r.store.Epoch(), coding: coding, coder: coder, block: newBuffer(blockSize(coding.Data)), names: map[string]bool{}, partials: map[string]bool{},
 		queue: make(chan *shipment, maxSlabsInFlight), receipt: Receipt{Cost: new(big.Int)},
 	}
 	b.ctx, b.cancel = context.WithCancelCause(ctx)
@@ -231,18 +232,18 @@ func (b *Batch) commitInOrder() {
 }
 
 func (b *Batch) record(e *store.Editor, s *shipment) error {
+	var ops []store.Op
 	if s.slab != nil {
 		b.receipt.Cost.Add(b.receipt.Cost, s.cost)
 		s.slab.Group = b.group.ID
-		if err := e.Apply(s.slab); err != nil {
-			return err
-		}
+		ops = append(ops, s.slab)
 	}
 	// Every slice goes in before any file is replaced, or the slab could be empty for a moment, and be dropped.
 	for _, slice := range s.slices {
-		if err := e.Apply(slice); err != nil {
-			return err
-		}
+		ops = append(ops, slice)
+	}
+	if err := e.ApplyFrom(b.epoch, ops...); err != nil {
+		return err
 	}
 	for _, step := range s.steps {
 		if err := step(e); err != nil {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"slices"
 	"sync"
 
@@ -36,6 +37,7 @@ type catalogue struct {
 func (c *catalogue) load(r *Renter) (err error) {
 	c.r, c.writing = r, newGate()
 	c.saved, err = r.store.Publication()
+	c.saved.Succeed(rand.Uint64() | 1)
 	return err
 }
 
@@ -65,6 +67,12 @@ func (c *catalogue) writable() error {
 		return fmt.Errorf("%w: %w", ErrNotReady, errSuperseded)
 	}
 	return nil
+}
+
+func (c *catalogue) lastPushed() uint64 {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.pushed
 }
 
 // unpublished reports whether the hosts may lack a change.
@@ -154,13 +162,13 @@ func lastPage(pages []store.Page) *store.PageRef {
 
 func keepsNotes(s linkState) bool { return s.own && s.good() }
 
-// push gives the note to every host that answers.
+// push gives the note to every host that answers. With no note yet it still asks for theirs:
+// this folder may be an early backup, or have recovered from an endpoint that was behind.
 func (c *catalogue) push(ctx context.Context, p store.Publication, k int) error {
-	if p.Version == 0 {
-		return nil
-	}
 	links := c.r.linksWhere(keepsNotes)
-	if len(links) < k {
+	if p.Version == 0 {
+		links, k = c.r.linksWhere(func(s linkState) bool { return keepsNotes(s) && s.confirmed }), 0
+	} else if len(links) < k {
 		links = c.r.linksWhere(func(s linkState) bool { return s.own && s.readable() && s.Fault == "" })
 	}
 	enough := Coding{k, max(len(links)-k, 0)}.minimum()

@@ -28,10 +28,9 @@ func (r *Renter) startDuties(context.Context) error {
 	if !r.catalogue.publication().Recovered {
 		return nil
 	}
-	for _, l := range r.linksWhere(func(s linkState) bool { return s.own && s.contract != nil && !s.contract.State.Ended() }) {
+	for _, l := range r.linksWhere(func(s linkState) bool { return s.own && s.onChain() && !s.contract.State.Ended() }) {
 		s := l.state()
 		switch c := s.contract; {
-		case c == nil:
 		case c.State == market.Inactive && s.now > c.Start+uint64(r.Ledger.Windows.ActivationWindow):
 			r.startDuty(r.Ledger.Cancel(c.ID))
 		case c.Lapsed(s.now):

@@ -113,7 +113,7 @@ func (r *Renter) trusts(host common.Address) bool { return slices.Contains(r.cfg
 func (r *Renter) shunned() map[common.Address]bool {
 	hosts := map[common.Address]bool{}
 	for _, l := range r.linksWhere(func(s linkState) bool {
-		return s.Fault != "" || s.own && s.contract != nil && !s.contract.State.Ended()
+		return s.Fault != "" || s.own && s.onChain() && !s.contract.State.Ended()
 	}) {
 		hosts[l.host] = true
 	}

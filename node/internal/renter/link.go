@@ -36,6 +36,7 @@ type link struct {
 	idle    *time.Timer
 	reads   batcher[*readJob]
 	writes  batcher[*writeJob]
+	storing atomic.Int64 // sectors on their way to the host
 	arrived atomic.Int64 // bytes read from the host, ever
 
 	mu sync.Mutex // guards the fields below
@@ -46,7 +47,7 @@ type link struct {
 // standing is what a link knows of its contract and its host.
 type standing struct {
 	store.Lineage
-	contract *ledger.Contract // the newest of the lineage; nil if the chain has none
+	contract *ledger.Contract // the newest of the lineage; once set, it is never nil again
 	own      bool             // if not, it is only read from
 
 	peer          peer.ID
@@ -56,7 +57,8 @@ type standing struct {
 	fullUntil     uint64
 	dropped       bool   // the connection closed, so the host may be gone
 	unchecked     bool   // its sectors have not been held against the catalogue
-	noteVersion   uint64 // what the host is known to hold; zero if unknown
+	noteSeen      bool   // its note is known to be no newer than this folder's catalogue
+	noteVersion   uint64 // that note's
 	wantsRenewal  bool   // a transfer is waiting for room or funds
 	renewAfter    uint64 // a failed renewal is not tried again before this
 	renewError    error
@@ -98,6 +100,8 @@ func (l *link) state() (s linkState) {
 	return s
 }
 
+func (s standing) onChain() bool { return s.contract != nil && s.contract.State != market.None }
+
 func (s linkState) running() bool { return s.contract != nil && s.contract.State.Running() }
 
 func (s linkState) over() bool { return s.contract != nil && s.contract.State.Ended() && s.confirmed }
@@ -130,6 +134,12 @@ func (s linkState) revision() market.SignedRevision {
 // follow sets the link's contract, and reports whether it is another one or in another state.
 func (l *link) follow(c *ledger.Contract, own bool) (changed bool) {
 	l.update(func(s *standing) {
+		// Work that has seen the contract run goes on using it, so one that a reorg took stays, with no state.
+		if c == nil && s.contract != nil {
+			gone := *s.contract
+			gone.State, gone.ActivatedBlock, gone.Settlement = market.None, 0, nil
+			c = &gone
+		}
 		renewed := c != nil && (s.contract == nil || s.contract.ID != c.ID)
 		if changed = renewed || c != nil && c.State != s.contract.State; renewed {
 			s.wantsRenewal, s.renewAfter, s.renewError, s.fullUntil = false, 0, nil, 0

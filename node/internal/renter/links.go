@@ -188,6 +188,9 @@ func (r *Renter) settlePromises(ctx context.Context) error {
 		if err := r.store.DropPromise(ctx, p.Digest); err != nil {
 			return err
 		}
+		if l := r.link(p.Lineage); kept == nil && l != nil {
+			l.renewalLapsed(p.Renews)
+		}
 		r.acknowledged.Delete(p.Digest)
 		r.mu.Lock()
 		r.promises = slices.DeleteFunc(r.promises, func(o store.Promise) bool { return o.Digest == p.Digest })

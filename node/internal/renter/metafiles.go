@@ -139,6 +139,7 @@ func (r *Renter) Import(ctx context.Context, name string, from io.Reader) (FileI
 		return FileInfo{}, fmt.Errorf("%w: an import is one file with at most %d shards", ErrBadRequest, market.MaxHosts)
 	}
 	defer r.begin()()
+	epoch := r.store.Epoch()
 	var ops []store.Op
 	var ids []uint64
 	if m.Size > 0 {
@@ -147,7 +148,7 @@ func (r *Renter) Import(ctx context.Context, name string, from io.Reader) (FileI
 		}
 	}
 	err = r.change(ctx, func(e *store.Editor) error {
-		if err := e.Apply(ops...); err != nil {
+		if err := e.ApplyFrom(epoch, ops...); err != nil {
 			return err
 		}
 		return assemble(e, name, store.Meta{Mode: m.Mode.Perm(), ModTime: m.ModTime}, ids)

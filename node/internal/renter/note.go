@@ -83,18 +83,21 @@ func (s *session) fetchNote() (*note, uint64, error) {
 	return n, held.Version, err
 }
 
+// holdsNote reports whether the host is known to hold this renter's note, of this version or a later one.
+func (s linkState) holdsNote(version uint64) bool { return s.noteSeen && s.noteVersion >= version }
+
 // pushNote makes sure that the host holds the published note. It first looks at a note
 // that it has not seen, which may show that another copy of this renter has moved on.
 func (l *link) pushNote(ctx context.Context, p store.Publication) error {
-	if l.state().noteVersion == p.Version {
+	if l.state().holdsNote(p.Version) {
 		return nil
 	}
 	return l.do(ctx, func(s *session) (err error) {
-		if l.state().noteVersion == 0 {
+		if !l.state().noteSeen {
 			theirs, version, err := s.fetchNote()
 			if err != nil {
 				return err
-			} else if theirs != nil && (version > p.Version || theirs.Writer != p.Writer && version > p.Base) {
+			} else if theirs != nil && !p.Includes(theirs.Writer, version) {
 				return errSuperseded
 			}
 			s.NoteVersion = version
@@ -109,7 +112,7 @@ func (l *link) pushNote(ctx context.Context, p store.Publication) error {
 			}
 			s.NoteVersion = p.Version
 		}
-		l.update(func(st *standing) { st.noteVersion = p.Version })
+		l.update(func(st *standing) { st.noteSeen, st.noteVersion = true, p.Version })
 		return nil
 	})
 }

@@ -86,7 +86,8 @@ func (r *Renter) readPage(ctx context.Context, ref *store.PageRef) (p page, err 
 
 // needsCompaction reports whether the pages have grown wasteful, or could be safer than they are.
 func (c *catalogue) needsCompaction() bool {
-	p, usable := c.publication(), len(c.r.pageHosts())
+	// A frozen contract would miss the new pages too, and they would be written again and again.
+	p, usable := c.publication(), len(slices.DeleteFunc(c.r.pageHosts(), (*link).frozen))
 	var size int64
 	for _, page := range p.Pages {
 		if c.r.countHolders(page.Holders, linkState.lasting) < usable {

@@ -1,10 +1,10 @@
 package renter
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"slices"
 	"time"
 
@@ -48,6 +48,8 @@ func (r *Renter) awaitRecovery(ctx context.Context) error {
 func (r *Renter) Recover(ctx context.Context, force bool) (result Recovery, err error) {
 	if err := r.sync(ctx); err != nil {
 		return result, err
+	} else if !r.Ledger.Ready() {
+		return result, fmt.Errorf("%w: it is still reading the chain", ErrNotReady)
 	}
 	if err := r.rearranging.enter(ctx); err != nil {
 		return result, err
@@ -83,42 +85,54 @@ func (r *Renter) Recover(ctx context.Context, force bool) (result Recovery, err 
 	return result, err
 }
 
+// A heldNote is a note as one host has it.
+type heldNote struct {
+	*note
+	version uint64
+	own     bool // the renter paid for the contract
+}
+
 // A survey is what the hosts say of the catalogue.
 type survey struct {
 	own, answered int // of the contracts that the renter paid for
 	holdsSectors  bool
-	newest        *note
-	version       uint64
+	notes         []heldNote // newest first
 	failures      []error
 }
 
 func (r *Renter) survey(ctx context.Context) (v survey) {
 	links := r.linksWhere(linkState.running)
-	notes, versions := make([]*note, len(links)), make([]uint64, len(links))
+	held := make([]heldNote, len(links))
 	v.failures = inParallel(links, func(i int, l *link) error {
-		ctx, cancel := context.WithTimeout(ctx, chainPatience)
+		patience := chainPatience
+		if held[i].own = l.state().own; !held[i].own {
+			patience = recoveryPatience // it may be a stranger's, made to hold the recovery up
+		}
+		ctx, cancel := context.WithTimeout(ctx, patience)
 		defer cancel()
 		return l.do(ctx, func(s *session) (err error) {
-			if notes[i], versions[i], err = s.fetchNote(); err != nil && !l.state().own {
-				notes[i] = nil // a contract from a file has its owner's note
+			if held[i].note, held[i].version, err = s.fetchNote(); err != nil && !held[i].own {
+				held[i].note = nil // a contract from a file has its owner's note
 				return nil
 			}
 			return err
 		})
 	})
 	for i, l := range links {
-		s, answered := l.state(), v.failures[i] == nil
-		if answered && notes[i] != nil && versions[i] > v.version {
-			v.newest, v.version = notes[i], versions[i]
+		answered := v.failures[i] == nil
+		if answered && held[i].note != nil {
+			v.notes = append(v.notes, held[i])
 		}
-		if s.own {
-			v.own++
-			v.holdsSectors = v.holdsSectors || s.revision().Sectors > 0
+		// A stranger can name the signer for any number of hosts, and have each show an old note.
+		if !held[i].own {
+			continue
 		}
-		if answered && (s.own || notes[i] != nil) {
+		v.holdsSectors = v.holdsSectors || l.state().revision().Sectors > 0
+		if v.own++; answered {
 			v.answered++
 		}
 	}
+	slices.SortStableFunc(v.notes, func(a, b heldNote) int { return cmp.Compare(b.version, a.version) })
 	return v
 }
 
@@ -127,62 +141,113 @@ func (v survey) doubt() error {
 	switch {
 	case v.answered >= v.own:
 		return nil
-	case v.newest != nil && v.answered >= int(v.newest.K):
+	case len(v.notes) > 0 && v.answered >= int(v.notes[0].K):
 		return nil
-	case v.newest == nil && !v.holdsSectors && 2*v.answered > v.own:
+	case len(v.notes) == 0 && !v.holdsSectors && 2*v.answered > v.own:
 		return nil
 	}
 	return tooFew(v.failures, "only %d of %d hosts answered, so the newest catalogue may be with the others", v.answered, v.own)
 }
 
+// successor returns the note that should replace p, or nil. Where both have gone on from
+// one version, p's number may be higher through changes that reached no host, so the hosts decide.
+func (v survey) successor(p store.Publication) (other *heldNote) {
+	lead := 0
+	for i, held := range v.notes {
+		foreign := !p.Includes(held.Writer, held.version)
+		if foreign && other == nil {
+			other = &v.notes[i]
+		}
+		if held.own && foreign {
+			lead++
+		} else if held.own && (other == nil || held.version == other.version) {
+			lead--
+		}
+	}
+	if other != nil && other.version <= p.Version && lead < 0 {
+		return nil
+	}
+	return other
+}
+
 func (c *catalogue) recover(ctx context.Context, force bool) (Recovery, error) {
 	v, p := c.r.survey(ctx), c.publication()
-	result := Recovery{Contracts: max(v.own, v.answered), Answered: v.answered, Version: max(v.version, p.Version)}
+	answered := v.answered
+	for _, held := range v.notes {
+		if !held.own {
+			answered++
+		}
+	}
+	result := Recovery{Contracts: v.own + answered - v.answered, Answered: answered, Version: p.Version}
 	if errors.Is(errors.Join(v.failures...), errNewerNote) {
 		return result, errNewerNote
 	} else if err := v.doubt(); err != nil && !force {
 		return result, err
 	}
-	if p.Writer == 0 {
-		p.Writer = rand.Uint64() | 1
+	successor := v.successor(p)
+	forked := slices.ContainsFunc(v.notes, func(held heldNote) bool { return !p.Includes(held.Writer, held.version) })
+	p.Recovered, p.Unsure = true, v.answered < v.own
+	var err error
+	switch {
+	case successor != nil:
+		err = c.restore(ctx, p, *successor)
+	case forked:
+		// A higher version replaces the other side's on its hosts.
+		p.Base = p.Version
+		err = c.supersede(ctx, p)
+	default:
+		err = c.save(ctx, p)
 	}
-	p.Recovered, p.Unsure, p.Base = true, v.answered < v.own, result.Version
-	foreign := v.newest != nil && v.newest.Writer != p.Writer && c.writable() != nil
-	if v.version > p.Version || v.version == p.Version && foreign {
-		if err := c.restore(ctx, p, v); err != nil {
-			return result, err
-		}
-	} else if err := c.save(ctx, p); err != nil {
+	if err != nil {
 		return result, err
 	}
+	result.Version = c.publication().Version
 	c.setSuperseded(false)
 	return result, nil
 }
 
+// supersede saves p's note again under the next version.
+func (c *catalogue) supersede(ctx context.Context, p store.Publication) error {
+	n, err := c.r.openNote(p.Note, p.Version)
+	if err != nil {
+		return err
+	}
+	n.Writer, p.Version = p.Writer, p.Version+1
+	if p.Note, err = c.r.sealNote(*n, p.Version); err != nil {
+		return err
+	}
+	return c.save(ctx, p)
+}
+
 // restore replaces the local catalogue. If the newest cannot be read it fails: an older one would lose files unnoticed.
-func (c *catalogue) restore(ctx context.Context, p store.Publication, v survey) (err error) {
+func (c *catalogue) restore(ctx context.Context, p store.Publication, held heldNote) (err error) {
 	var contents [][]byte
 	p.Pages, p.SnapshotBytes, p.Snapshots = nil, 0, p.Snapshots+1
-	for ref := v.newest.Head; ref != nil; {
+	for ref := held.Head; ref != nil; {
 		page, err := c.r.readPage(ctx, ref)
 		if err != nil {
-			return fmt.Errorf("read version %d of the catalogue: %w", v.version, err)
+			return fmt.Errorf("read version %d of the catalogue: %w", held.version, err)
 		}
 		p.Pages, p.SnapshotBytes = append(p.Pages, store.Page{PageRef: *ref}), p.SnapshotBytes+int64(ref.Length)
 		contents, ref = append(contents, page.Ops), page.Previous
 	}
 	slices.Reverse(p.Pages)
 	slices.Reverse(contents)
-	// The same note is sealed again under its own version, for the hosts that lack it.
-	p.Version = v.version
-	if p.Note, err = c.r.sealNote(*v.newest, v.version); err != nil {
+	// The same note is sealed again for the hosts that lack it, above any that this folder gave them.
+	n := *held.note
+	n.Writer, p.Base, p.Version = p.Writer, held.version, max(held.version, p.Version+1)
+	if p.Note, err = c.r.sealNote(n, p.Version); err != nil {
 		return err
 	}
-	if err := c.r.store.Restore(ctx, &p, contents, v.newest.Tail); err != nil {
+	if err := c.r.grouping.enter(ctx); err != nil {
+		return err
+	}
+	defer c.r.grouping.leave()
+	if err := c.r.store.Restore(ctx, &p, contents, held.Tail); err != nil {
 		return err
 	}
 	for _, l := range c.r.allLinks() {
-		l.update(func(s *standing) { s.unchecked, s.noteVersion = true, 0 })
+		l.update(func(s *standing) { s.unchecked, s.noteSeen = true, false })
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -195,7 +260,7 @@ func (c *catalogue) certain(ctx context.Context) (bool, error) {
 	if !c.publication().Unsure {
 		return true, nil
 	}
-	if unseen := c.r.linksWhere(func(s linkState) bool { return s.lasting() && s.noteVersion == 0 }); len(unseen) > 0 {
+	if unseen := c.r.linksWhere(func(s linkState) bool { return s.lasting() && !s.noteSeen }); len(unseen) > 0 {
 		return false, nil
 	}
 	if err := c.writing.enter(ctx); err != nil {

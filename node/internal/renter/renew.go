@@ -120,6 +120,18 @@ func (r *Renter) renew(ctx context.Context, links []*link) []error {
 	return errs
 }
 
+var errRenewalLapsed = errors.New("its host agreed to a renewal and never sent it")
+
+// renewalLapsed counts a signed renewal that never reached the chain as a failed one, so that
+// the owner hears of it and the shards leave before the contract ends.
+func (l *link) renewalLapsed(id market.ContractID) {
+	l.update(func(s *standing) {
+		if s.contract != nil && s.contract.ID == id {
+			s.renewError = fmt.Errorf("host %v: %w", l.host, errRenewalLapsed)
+		}
+	})
+}
+
 var errBadOffer = errors.New("the host's terms will not do")
 
 func (r *Renter) proposeRenewal(l *link, o *offer, lean bool) (proposal, error) {

@@ -67,7 +67,7 @@ type Renter struct {
 	mu          sync.Mutex // guards the fields below
 	links       map[market.ContractID]*link
 	promises    []store.Promise
-	operations  map[int64]bool  // the Ticks at which running transfers began
+	operations  map[int64]int   // how many running transfers began at each Tick
 	partials    map[string]bool // being written now
 	demands     map[*demand]bool
 	shortage    error  // why there are too few contracts; nil while more are on their way
@@ -89,7 +89,7 @@ func Open(ctx context.Context, env role.Env) (*Renter, error) {
 		uploadMemory: semaphore.NewWeighted(uploadMemory), downloadMemory: semaphore.NewWeighted(downloadMemory),
 		contracting: newGate(), rearranging: newGate(), flushing: newGate(), grouping: newGate(),
 		wakeContracts: newSignal(), wakeAudits: newSignal(), wakeUpkeep: newSignal(), wakeDuties: newSignal(), wakeSpool: newSignal(),
-		links: map[market.ContractID]*link{}, operations: map[int64]bool{}, partials: map[string]bool{}, demands: map[*demand]bool{},
+		links: map[market.ContractID]*link{}, operations: map[int64]int{}, partials: map[string]bool{}, demands: map[*demand]bool{},
 		failpoint: func(string) error { return nil },
 	}
 	if err := r.load(ctx); err != nil {
@@ -206,12 +206,14 @@ func (r *Renter) begin() (end func()) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	tick := r.store.Tick()
-	r.operations[tick] = true
-	return func() {
+	r.operations[tick]++
+	return sync.OnceFunc(func() {
 		r.mu.Lock()
 		defer r.mu.Unlock()
-		delete(r.operations, tick)
-	}
+		if r.operations[tick]--; r.operations[tick] == 0 {
+			delete(r.operations, tick)
+		}
+	})
 }
 
 // oldestOperation is the Tick before which a loose sector is of no use to any transfer.

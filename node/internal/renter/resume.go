@@ -149,7 +149,7 @@ func (b *Batch) resume(f *incoming) (unchanged bool, err error) {
 		ops = append(ops, b.extendPartial(f, some))
 	}
 	if ops = append(ops, deletions(interrupted)...); len(ops) > 0 {
-		err = b.r.store.Apply(b.ctx, ops...)
+		err = b.r.store.ApplyFrom(b.ctx, b.epoch, ops...)
 	}
 	if errors.Is(err, ErrNotFound) {
 		return false, errors.New("the file was removed or replaced while its upload resumed; try again")

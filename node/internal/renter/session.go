@@ -105,7 +105,7 @@ func (l *link) lock(ctx context.Context, c *ledger.Contract) (*session, error) {
 	l.update(func(s *standing) {
 		s.peer, s.Subnet = info.ID, subnet
 		if s.noteVersion != locked.NoteVersion {
-			s.noteVersion = 0
+			s.noteSeen = false
 		}
 	})
 	return &session{Session: locked, link: l, contract: c, key: key}, nil
@@ -143,6 +143,7 @@ func (s *session) converge(ctx context.Context) error {
 		return faultf("it asks more for bandwidth than the contract allows")
 	}
 	ours := s.link.state()
+	ours.contract = c // a reorg or a renewal may have changed the link's since the lock
 	known := ours.revision()
 	if theirs.Number < known.Number {
 		return faultf("it went back from revision %d to %d", known.Number, theirs.Number)
@@ -224,7 +225,7 @@ func (l *link) paid(ctx context.Context, fn func(*session) error) error {
 	if !needsRenewal(err) || !before.own || !before.running() {
 		return err
 	}
-	renewed := func(s *standing) bool { return s.contract == nil || s.contract.ID != before.contract.ID }
+	renewed := func(s *standing) bool { return !s.onChain() || s.contract.ID != before.contract.ID }
 	l.update(func(s *standing) { s.wantsRenewal = !renewed(s) && s.renewAfter <= before.now })
 	l.r.wakeContracts.notify()
 	var after linkState

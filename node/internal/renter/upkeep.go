@@ -3,6 +3,7 @@ package renter
 import (
 	"context"
 	"errors"
+	"sync/atomic"
 	"time"
 
 	"github.com/usnode/usnode/node/internal/renter/store"
@@ -57,8 +58,7 @@ func (r *Renter) collectGarbage(ctx context.Context) error {
 			return err
 		}
 	}
-	for again := true; again; {
-		again = false
+	for {
 		links, before := r.linksWhere(keepsNotes), r.oldestOperation()
 		unneeded := make([][]store.Loose, len(links))
 		for i, l := range links {
@@ -66,7 +66,6 @@ func (r *Renter) collectGarbage(ctx context.Context) error {
 			if unneeded[i], err = r.store.Unneeded(ctx, l.id, before, removalsPerWrite); err != nil {
 				return err
 			}
-			again = again || len(unneeded[i]) == removalsPerWrite && !l.frozen()
 		}
 		// Only after the catalogue that no longer names them is with the hosts.
 		if err := r.catalogue.publish(ctx); err != nil {
@@ -75,15 +74,25 @@ func (r *Renter) collectGarbage(ctx context.Context) error {
 		if certain, err := r.catalogue.certain(ctx); err != nil || !certain {
 			return err
 		}
+		version := r.catalogue.lastPushed()
+		var again atomic.Bool
 		errs := inParallel(links, func(i int, l *link) error {
 			if len(unneeded[i]) == 0 || l.frozen() {
 				return nil
 			}
-			return l.do(ctx, func(s *session) error { return s.removeSectors(ctx, unneeded[i]) })
+			return l.do(ctx, func(s *session) error {
+				// Each host keeps all that its own note names, so any k of them agree on a whole catalogue.
+				if !l.state().holdsNote(version) {
+					return nil
+				}
+				if len(unneeded[i]) == removalsPerWrite {
+					again.Store(true)
+				}
+				return s.removeSectors(ctx, unneeded[i])
+			})
 		})
-		if err := errors.Join(errs...); err != nil {
+		if err := errors.Join(errs...); err != nil || !again.Load() {
 			return err
 		}
 	}
-	return nil
 }

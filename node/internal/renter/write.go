@@ -23,6 +23,8 @@ type writeJob struct {
 // data it adds a sector that the host has under another contract.
 func (l *link) store(ctx context.Context, root proof.Hash, data []byte) (*big.Int, error) {
 	j := &writeJob{ticket: newTicket(ctx, len(data)), root: root, data: data, cost: new(big.Int)}
+	l.storing.Add(1)
+	defer l.storing.Add(-1)
 	err := l.writes.submit(j)
 	return j.cost, err
 }

@@ -19,14 +19,31 @@ type Editor struct {
 	tx       *sql.Tx
 	prepared map[string]*sql.Stmt // a folder of small files runs the same few statements many times
 	tick     int64
+	epoch    int64
 	lastSlab *Slab
 }
 
 // Edit runs fn in one transaction.
 func (s *Store) Edit(ctx context.Context, fn func(*Editor) error) error {
+	tick, end := s.beginEdit()
+	defer end()
 	return s.db.Update(ctx, func(tx *sql.Tx) error {
-		return fn(&Editor{Reader: Reader{tx}, tx: tx, prepared: map[string]*sql.Stmt{}, tick: s.Tick()})
+		return fn(&Editor{Reader: Reader{tx}, tx: tx, prepared: map[string]*sql.Stmt{}, tick: tick, epoch: s.Epoch()})
 	})
+}
+
+// ApplyFrom is Apply for ops whose ids were drawn or read in an Epoch. A restored
+// catalogue may use the same ids for other things, which the ops would overwrite.
+func (e *Editor) ApplyFrom(epoch int64, ops ...Op) error {
+	if epoch != e.epoch {
+		return ErrRestored
+	}
+	return e.Apply(ops...)
+}
+
+// ApplyFrom is Editor.ApplyFrom in a transaction of its own.
+func (s *Store) ApplyFrom(ctx context.Context, epoch int64, ops ...Op) error {
+	return s.Edit(ctx, func(e *Editor) error { return e.ApplyFrom(epoch, ops...) })
 }
 
 // Apply applies and journals ops in one transaction.

@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/ethereum/go-ethereum/rlp"
 
@@ -39,8 +40,9 @@ type Page struct {
 type Publication struct {
 	Recovered bool   // the hosts have been asked for an earlier catalogue
 	Unsure    bool   // some did not answer, and may hold a newer one
-	Writer    uint64 // names this database, to tell its notes from another's
-	Base      uint64 // the version that it recovered
+	Writer    uint64 // names this run of the daemon, to tell its notes from another's
+	Earlier   []Run  // the runs that wrote the versions above Base
+	Base      uint64 // every version up to this is part of its history
 	Version   uint64
 	Note      []byte // sealed
 	Pages     []Page // oldest first
@@ -48,6 +50,33 @@ type Publication struct {
 	Paged, Noted  int64
 	SnapshotBytes int64
 	Snapshots     int // counts the times that the pages were replaced
+}
+
+// A Run is an earlier writer, and the last version of its that this database knows.
+type Run struct{ Writer, Through uint64 }
+
+const maxRuns = 64
+
+// Succeed hands the publication to a new writer. Each start of the daemon is one, so a
+// folder and its backup never write under the same name, whatever versions they reach.
+func (p *Publication) Succeed(writer uint64) {
+	known := p.Base
+	if len(p.Earlier) > 0 {
+		known = max(known, p.Earlier[len(p.Earlier)-1].Through)
+	}
+	if p.Version > known {
+		p.Earlier = append(slices.Clone(p.Earlier), Run{p.Writer, p.Version})
+	}
+	if len(p.Earlier) > maxRuns {
+		p.Base, p.Earlier = max(p.Base, p.Earlier[0].Through), p.Earlier[1:]
+	}
+	p.Writer = writer
+}
+
+// Includes reports whether a note is this publication's, or one that led to it.
+func (p *Publication) Includes(writer, version uint64) bool {
+	return version <= p.Base || writer == p.Writer && version <= p.Version ||
+		slices.ContainsFunc(p.Earlier, func(r Run) bool { return r.Writer == writer && version <= r.Through })
 }
 
 // Publication returns the saved state; zero in a new database.
@@ -223,6 +252,7 @@ func (s *Store) Restore(ctx context.Context, p *Publication, pages [][]byte, tai
 		if p.Noted, err = e.JournalHead(); err != nil {
 			return err
 		}
+		defer s.epoch.Add(1) // once the used ids are skipped
 		return errors.Join(
 			e.exec("INSERT OR REPLACE INTO loose SELECT lineage, hash, ? FROM nodes WHERE level = 0", e.tick),
 			s.skipUsedIDs(e.tx),

@@ -7,6 +7,7 @@ import (
 	"database/sql"
 	"encoding/json"
 	"errors"
+	"sync"
 	"sync/atomic"
 
 	"github.com/usnode/usnode/internal/sqlite"
@@ -14,6 +15,9 @@ import (
 
 // ErrNotFound means that there is no such file or record.
 var ErrNotFound = errors.New("no such file")
+
+// ErrRestored means that a recovery replaced the catalogue on which a change was based.
+var ErrRestored = errors.New("a recovery replaced the catalogue meanwhile; try again")
 
 var migrations = []string{`
 CREATE TABLE local (key TEXT PRIMARY KEY, value TEXT NOT NULL);
@@ -46,7 +50,11 @@ CREATE TABLE catalogue_values (key TEXT PRIMARY KEY, value BLOB NOT NULL)`,
 type Store struct {
 	db     *sqlite.DB
 	lastID atomic.Uint64
-	clock  atomic.Int64
+	epoch  atomic.Int64
+
+	mu      sync.Mutex // guards the fields below
+	clock   int64
+	editing map[int64]bool // the ticks of the edits that readers may not see yet
 }
 
 // Open opens or creates the database.
@@ -55,7 +63,7 @@ func Open(path string) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{db: db}
+	s := &Store{db: db, editing: map[int64]bool{}}
 	err = db.Update(context.Background(), func(tx *sql.Tx) error {
 		// The clock starts again, and nothing from before can still be in use.
 		if _, err := tx.Exec("UPDATE loose SET since = 0 WHERE since != 0"); err != nil {
@@ -75,8 +83,34 @@ func (s *Store) Close() error { return s.db.Close() }
 // NewID returns an id for a group, a slab or a slice.
 func (s *Store) NewID() uint64 { return s.lastID.Add(1) }
 
-// Tick returns a number above all earlier ones. It orders operations against loose sectors.
-func (s *Store) Tick() int64 { return s.clock.Add(1) }
+// Epoch counts the restores since Open. An id means nothing in another epoch than its own.
+func (s *Store) Epoch() int64 { return s.epoch.Load() }
+
+// Tick orders operations against loose sectors: a sector that a reader can still find
+// in the catalogue after the call comes loose at this number or a higher one.
+func (s *Store) Tick() int64 {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.clock++
+	tick := s.clock
+	for edit := range s.editing {
+		tick = min(tick, edit)
+	}
+	return tick
+}
+
+// beginEdit returns an edit's tick, which holds Tick back until end is called.
+func (s *Store) beginEdit() (tick int64, end func()) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.clock++
+	tick, s.editing[s.clock] = s.clock, true
+	return tick, func() {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		delete(s.editing, tick)
+	}
+}
 
 func (s *Store) skipUsedIDs(tx *sql.Tx) error {
 	var highest uint64
