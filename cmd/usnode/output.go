@@ -57,7 +57,7 @@ func (t table) row(cells ...any) {
 	for i, cell := range cells {
 		texts[i] = text.Printable(fmt.Sprint(cell))
 	}
-	if _, err := fmt.Fprintln(t.out, strings.TrimRight(strings.Join(texts, "\t"), "\t")); err != nil {
+	if _, err := fmt.Fprintln(t.out, strings.Join(texts, "\t")); err != nil {
 		t.call.outputErr = err
 	}
 }

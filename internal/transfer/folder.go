@@ -31,6 +31,7 @@ const (
 type tree struct {
 	Get
 	prefix, root string
+	rootMode     os.FileMode     // zero unless root was there before
 	earlier      map[string]bool // the fingerprints in the journal
 
 	mu       sync.Mutex // guards the rest
@@ -41,13 +42,17 @@ type tree struct {
 }
 
 func (g Get) folder(ctx context.Context, files []client.File, prefix, root string) (Summary, error) {
-	if info, err := os.Stat(root); err == nil && !info.IsDir() {
+	existing, err := os.Stat(root)
+	if err == nil && !existing.IsDir() {
 		return Summary{}, fmt.Errorf("%q is a folder, and %s is not", prefix, root)
 	}
 	t := &tree{Get: g, prefix: prefix, root: root, earlier: map[string]bool{}, links: map[string]string{}, summary: Summary{Path: root}}
 	journal, _ := os.ReadFile(filepath.Join(root, journalName)) // without one, everything is fetched
 	for _, fingerprint := range strings.Fields(string(journal)) {
 		t.earlier[fingerprint] = true
+	}
+	if existing != nil {
+		t.rootMode = existing.Mode() // a download into the home folder, say, must not open it to others
 	}
 	var folders, others []client.File
 	for _, file := range files {
@@ -61,6 +66,10 @@ func (g Get) folder(ctx context.Context, files []client.File, prefix, root strin
 	}
 	g.Progress.Start(t.summary.Bytes)
 	t.fetchAll(ctx, others)
+	if i := slices.IndexFunc(folders, func(f client.File) bool { return f.Name == prefix }); i >= 0 && existing == nil {
+		// The next try would take root for the user's own. There is none if nothing has arrived.
+		_ = os.Chmod(root, folders[i].FileMode().Perm()|0o700)
+	}
 	if t.journal != nil {
 		_ = t.journal.Close() // it only saves time
 	}
@@ -181,7 +190,11 @@ func (t *tree) finishFolders(folders []client.File) error {
 	}
 	var err error
 	for i, folder := range slices.Backward(folders) {
-		err = errors.Join(err, setAttributes(targets[i], folder.FileMode().Perm(), folder.ModTime))
+		mode := folder.FileMode().Perm()
+		if folder.Name == t.prefix && t.rootMode != 0 {
+			mode = t.rootMode
+		}
+		err = errors.Join(err, setAttributes(targets[i], mode, folder.ModTime))
 	}
 	return err
 }

@@ -117,12 +117,16 @@ func TestFolder(t *testing.T) {
 	}
 }
 
-func TestGetWritesNothingThroughALink(t *testing.T) {
+func TestGetKeepsWithinItsFolder(t *testing.T) {
 	t.Parallel()
 	renter, in, out, outside := shared.Get(t).Renter, t.TempDir(), t.TempDir(), t.TempDir()
 	check(t, os.Symlink(outside, filepath.Join(in, "door")))
 	renter.Must(t, "put", in, "trap")
+	check(t, os.Chmod(out, fs.ModeSticky|0o710))
 	renter.Must(t, "get", "trap", out)
+	if info, err := os.Stat(out); err != nil || info.Mode() != fs.ModeDir|fs.ModeSticky|0o710 {
+		t.Errorf("the folder that was there has the mode %v (%v)", info.Mode(), err)
+	}
 	renter.Put(t, "trap/door/file", []byte("misplaced"))
 	for _, target := range []string{out, t.TempDir()} {
 		expectText(t, renter.Fails(t, "get", "trap", target), "door")
