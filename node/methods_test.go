@@ -70,13 +70,15 @@ func (w *world) walletMethods(t *testing.T, renter, host *daemon) {
 	for range 2 {
 		must(renter.Send(ctx, client.Payment{To: payee, Amount: coin}))(t)
 	}
-	must(env.Sender.Send(ctx, w.Deployment.Deposit(common.Address(renter.address()), roletest.Ether(3))))(t)
+	// Too little for the renter to withdraw by itself.
+	crumb := big.NewInt(7)
+	must(env.Sender.Send(ctx, w.Deployment.Deposit(common.Address(renter.address()), crumb)))(t)
 	credit := must(renter.Wallet(ctx))(t).Credit.ToInt()
-	expect(t, credit.Cmp(roletest.Ether(3)) >= 0, "the credit", credit)
+	expect(t, credit.Cmp(crumb) >= 0, "the credit", credit)
 	expectCode(t, client.CodeInvalidParams, "a misspelt field", renter.Call(ctx, nil, "node_withdraw", map[string]any{"amout": "0x1"}))
-	must(renter.Withdraw(ctx, client.Withdrawal{To: payee, Amount: coin}))(t)
+	must(renter.Withdraw(ctx, client.Withdrawal{To: payee, Amount: (*client.Wei)(crumb)}))(t)
 	received := must(env.Chain.Balance(ctx, common.Address(payee)))(t)
-	expect(t, received.Cmp(roletest.Ether(3)) == 0, "two payments and a withdrawal", received)
+	expect(t, received.Cmp(new(big.Int).Add(roletest.Ether(2), crumb)) == 0, "two payments and a withdrawal", received)
 	spent := must(renter.RenterStatus(ctx))(t).Spending.Total.ToInt()
 	expect(t, spent.Cmp(coin.ToInt()) < 0, "payments by hand are outside the budget", spent)
 
