@@ -76,7 +76,7 @@ func New(apiURL, token string) (*Client, error) {
 	}
 	c := &Client{url: strings.TrimSuffix(apiURL, "/"), token: token, http: &http.Client{
 		Transport: &http.Transport{
-			Proxy: http.ProxyFromEnvironment, DisableCompression: true, MaxIdleConnsPerHost: 16,
+			Proxy: http.ProxyFromEnvironment, DialContext: dialWatched, DisableCompression: true, MaxIdleConnsPerHost: 64,
 			IdleConnTimeout: 30 * time.Second, WriteBufferSize: 64 << 10, ReadBufferSize: 64 << 10,
 		},
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },

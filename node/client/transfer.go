@@ -164,6 +164,8 @@ func (c *Client) get(ctx context.Context, path string, header http.Header) (*htt
 }
 
 func (c *Client) post(ctx context.Context, method, path string, body io.Reader, size int64, result any) error {
+	ctx, release := watchHangUp(ctx)
+	defer release()
 	request, err := http.NewRequestWithContext(ctx, method, c.url+path, nil)
 	if err != nil {
 		return err
@@ -189,6 +191,9 @@ func (c *Client) post(ctx context.Context, method, path string, body io.Reader, 
 	}()
 	select {
 	case <-ctx.Done():
+		if errors.Is(context.Cause(ctx), errHungUp) {
+			return cmp.Or(from.failure(), errHungUp) // a body that fails closes the connection too
+		}
 		return context.Cause(ctx)
 	case err := <-done:
 		if err != nil {
