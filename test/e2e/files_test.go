@@ -34,7 +34,13 @@ func smallFiles(t *testing.T, net *harness.Devnet) {
 	for i := range count {
 		check(t, os.WriteFile(filepath.Join(in, fmt.Sprintf("%05d.txt", i)), data[i*size:][:size], 0o600))
 	}
-	roundTrip(t, net.Renter, in, "small")
+	net.Renter.Must(t, "put", in, "small")
+	if listed := len(net.Renter.Files(t, "small/")); listed != count {
+		t.Fatalf("%d files are listed, want %d", listed, count)
+	}
+	for _, i := range []int{0, count / 2, count - 1} {
+		net.Renter.Expect(t, fmt.Sprintf("small/%05d.txt", i), data[i*size:][:size])
+	}
 
 	// A file's metafile names its sectors. Files are packed in order, so a sample meets every sector.
 	renter := api(t, net.Renter)
@@ -52,6 +58,16 @@ func smallFiles(t *testing.T, net *harness.Devnet) {
 	for shard := range totalShards {
 		if n := len(sectors[shard]); n < 1 || n > 2 {
 			t.Errorf("shard %d of the files takes %d sectors, want 1 or 2", shard, n)
+		}
+	}
+	// The catalogue's pages are short sectors, and together smaller than a whole one.
+	for _, host := range net.Hosts {
+		var held int64
+		for _, info := range sectorFiles(t, host) {
+			held += info.Size()
+		}
+		if held < count*size/dataShards || held > 3*proof.SectorSize {
+			t.Errorf("%s holds %d bytes, the catalogue included", host.Dir, held)
 		}
 	}
 }
