@@ -15,6 +15,18 @@ async function tabTo(page: Page, target: Locator) {
   }
 }
 
+/** Returns what lifts the limit. */
+async function slowUploads(page: Page) {
+  const devtools = await page.context().newCDPSession(page);
+  const limit = (uploadThroughput: number) => devtools.send("Network.emulateNetworkConditions", { offline: false, latency: 0, downloadThroughput: -1, uploadThroughput });
+  await devtools.send("Network.enable");
+  await limit(50_000);
+  return async () => {
+    await limit(-1);
+    await devtools.detach();
+  };
+}
+
 export function fileTests(world: World) {
   const names = async (prefix: string) => (await world.renter.call("renter_list", { prefix })).items.map(({ name }) => name);
 
@@ -22,17 +34,25 @@ export function fileTests(world: World) {
     const { page } = world;
     const content = randomBytes(3_000_000);
     await visit(page, "Files");
-    const devtools = await page.context().newCDPSession(page);
-    const limit = (uploadThroughput: number) => devtools.send("Network.emulateNetworkConditions", { offline: false, latency: 0, downloadThroughput: -1, uploadThroughput });
-    await devtools.send("Network.enable");
-    await limit(50_000);
+    const speedUp = await slowUploads(page);
     await drop(page, world.write("holiday.mp4", content));
     await shows(region(page, "Transfers"), /\d [kM]B of 3 MB/);
-    await limit(-1);
+    await speedUp();
     await shows(row(page, "holiday.mp4"), "Healthy");
     const file = await saved(page, () => button(page, "Download holiday.mp4").click());
     assert.equal(file.name, "holiday.mp4");
     assert.ok(file.content.equals(content));
+  });
+
+  it("a cancelled upload stores nothing", async () => {
+    const { page } = world;
+    const speedUp = await slowUploads(page);
+    await drop(page, world.write("mistake.iso", randomBytes(3_000_000)));
+    await shows(region(page, "Transfers"), /\d [kM]B of 3 MB/);
+    await button(page, "Cancel the upload").click();
+    await region(page, "Transfers").waitFor({ state: "detached" });
+    await speedUp();
+    assert.deepEqual(await names("mistake"), []);
   });
 
   it("a dropped folder keeps its shape, and is deleted whole", async () => {

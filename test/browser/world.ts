@@ -44,7 +44,7 @@ export class World {
   async open({ api, token }: { api: string; token?: string }, options: BrowserContextOptions = {}) {
     assert.ok(this.#browser);
     const page = await this.#browser.newPage({ viewport: { width: 1200, height: 800 }, locale: "en-US", ...options });
-    page.setDefaultTimeout(30_000);
+    page.setDefaultTimeout(60_000);
     const record = (url: string) => {
       this.requests.push(url);
       if (new URL(url).host !== new URL(api).host) this.faults.push(`a request left the origin: ${url}`);

@@ -1,6 +1,6 @@
 // This node's contracts, and one contract's timeline.
 import { h } from "./dom.js";
-import { bytes, capital, chainDate, count, id, moment, money, relative, sectorSize } from "./format.js";
+import { capital, chainDate, count, id, moment, money, relative } from "./format.js";
 import { account, badge, card, empty, facts, foreign, note, pager, table } from "./parts.js";
 import { href, route } from "./route.js";
 /** @import {Contract, Event, Quantity, Status} from "../../../../dapp/api.js" */
@@ -39,7 +39,7 @@ export async function contractsView({ api }, status) {
   /** @param {Contract} c */
   const row = (c) => ({
     key: c.id,
-    cells: [contractLink(c.id), stateOf(c), account(status.renter ? c.host : c.terms.renter), bytes(BigInt(c.revision.sectors) * sectorSize), paid(c), ending(c, status)],
+    cells: [contractLink(c.id), stateOf(c), account(status.renter ? c.host : c.terms.renter), count(c.revision.sectors, "sector"), paid(c), ending(c, status)],
   });
   return () => card("Contracts", null,
     page.items.length > 0
@@ -58,7 +58,7 @@ async function contractPage(api, status, wanted, after) {
   const contract = own.items.find((c) => c.id === number) ?? onChain;
   return () => h("div", { class: "columns flipped" },
     card(`Contract ${id(number)}`, stateOf(contract), contract.problem ? h("p", { class: "failure" }, foreign(contract.problem)) : null, contractFacts(contract, status)),
-    card("Timeline", note("Uploads and downloads need no transaction"), h("ol", { class: "timeline" }, timeline.items.map(timelineEntry)), pager("contracts", timeline.next)));
+    card("Timeline", note("Uploads and downloads need no transaction"), h("ol", { class: "timeline" }, timelineEntries(timeline.items)), pager("contracts", timeline.next)));
 }
 
 /** @param {Contract} c @param {Status} status */
@@ -67,7 +67,7 @@ function contractFacts(c, status) {
   const rows = [
     ["Renter", account(c.terms.renter, status.address)],
     ["Host", account(c.host, status.address)],
-    ["Stored", `${bytes(BigInt(c.revision.sectors) * sectorSize)} of ${bytes(BigInt(c.size) * sectorSize)}`],
+    ["Stored", `${id(c.revision.sectors)} of ${count(c.size, "sector")}`],
     ["Price", `${money(c.storagePrice)}/TB/month`],
     ["Deposit", money(c.deposit)],
     ["Paid", paid(c)],
@@ -113,11 +113,13 @@ function tell({ name, args }) {
   }
 }
 
-/** @param {Event} event */
-function timelineEntry(event) {
-  const [tone, title, detail] = tell(event);
-  return h("li", { key: event.block + event.logIndex, class: tone },
-    h("p", {}, h("strong", {}, title), " ", detail),
-    note(`${moment(chainDate(event.time))} · block ${id(event.block)}`),
-    h("code", { class: "hash", title: "Transaction" }, event.tx));
+/** One entry for each transaction, with its events. @param {Event[]} events */
+function timelineEntries(events) {
+  return events.filter((event, i) => event.tx !== events[i - 1]?.tx).map(({ tx, time, block }) => {
+    const lines = events.filter((event) => event.tx === tx).map(tell);
+    return h("li", { key: tx, class: lines.map(([tone]) => tone).findLast((tone) => tone !== "info") ?? "info" },
+      lines.map(([, title, detail]) => h("p", {}, h("strong", {}, `${title}.`), " ", detail)),
+      note(`${moment(chainDate(time))} · block ${id(block)}`),
+      h("code", { class: "hash", title: "Transaction" }, tx));
+  });
 }

@@ -70,7 +70,7 @@ function row(session, file, readOnly) {
 async function filePage(session, name, readOnly) {
   const [file, shards] = await Promise.all([session.api.call("renter_stat", name), session.api.call("renter_shards", name)]);
   return () => [
-    h("section", { class: "card", "aria-label": "File" },
+    h("section", { class: "card across", "aria-label": "File" },
       h("header", {}, breadcrumbs(name), !readOnly && actions(session, name)),
       facts([["Size", bytes(file.size)], ["Modified", modified(file)], ["Health", healthStrip(file)]])),
     card("Shards", null, shardMap(file, shards)),

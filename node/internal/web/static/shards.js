@@ -35,5 +35,5 @@ export function shardMap(file, shards) {
       h("span", { class: "verdict" }, good ? "Good" : host ? "Out of reach" : "Not stored"),
       host && account(host),
       contract && h("a", { href: href("contracts", { id: id(contract) }) }, `Contract ${id(contract)}`)));
-  return [h("p", { class: "lead" }, healthOf(file).meaning), h("ol", { class: "shards" }, tiles), tiles.length > 0 && note("A large file has several parts, and this is the weakest.")];
+  return [h("p", {}, healthOf(file).meaning), h("ol", { class: "shards" }, tiles), tiles.length > 0 && note("A large file has several parts, and this is the weakest.")];
 }

@@ -23,7 +23,7 @@ export function renterStats(renter) {
     stat("Stored", bytes(renter.bytes), note(count(renter.files, "file"))),
     healthStat(renter),
     stat("Hosts", `${id(renter.usableHosts)} of ${id(renter.wantedHosts)}`, note(renter.ready ? "Ready to store files" : "Too few to store files")),
-    stat("Spent in 30 days", money(spending.total), BigInt(spending.budget) > 0n ? [budgetMeter(spending), note(`of a budget of ${money(spending.budget)}`)] : note("No budget is set")));
+    stat("Budget spent", money(spending.total), BigInt(spending.budget) > 0n ? [note(`of ${money(spending.budget)}`), budgetMeter(spending)] : note("No budget is set")));
 }
 
 /** @param {Wallet | undefined} wallet */

@@ -34,7 +34,7 @@ export class Uploads {
     const taken = [];
     for (const { name } of files) if (await this.#exists(name)) taken.push(name);
     if (taken[0] !== undefined) {
-      const detail = [foreign(taken[0]), taken.length > 1 ? ` and ${count(taken.length - 1, "other")} are` : " is", " already stored. What is replaced cannot be brought back."];
+      const detail = [foreign(taken[0]), taken.length > 1 ? ` and ${count(taken.length - 1, "other")} are` : " is", " already there. What is replaced cannot be brought back."];
       if (!(await ask({ title: `Replace ${count(taken.length, "file")}?`, detail, yes: "Replace" }))) return;
     }
     for (const file of files) this.#queue.push({ ...file, key: this.#added++, sent: 0, state: "waiting", abort: new AbortController() });
@@ -47,6 +47,7 @@ export class Uploads {
 
   /** @param {string} name */
   async #exists(name) {
+    if (this.#queue.some((upload) => upload.name === name && upload.state !== "failed")) return true;
     try {
       await this.#session.api.call("renter_stat", name);
       return true;
