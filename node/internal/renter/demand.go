@@ -88,8 +88,15 @@ func (r *Renter) awaitHosts(ctx context.Context, c Coding) error {
 	if enough() || ctx.Err() != nil {
 		return context.Cause(ctx)
 	}
-	err := fmt.Errorf("%d hosts are usable, and %d-of-%d needs at least %d", r.distinctHosts(linkState.usable), c.Data, c.total(), c.minimum())
-	if errors.Is(shortage, ErrTooFewHosts) {
+	return tooFewUsable(r.distinctHosts(linkState.usable), c, shortage)
+}
+
+// tooFewUsable explains a lack of hosts. shortage is nil if there were enough until a moment ago.
+func tooFewUsable(usable int, c Coding, shortage error) error {
+	err := fmt.Errorf("%d hosts are usable, and %d-of-%d needs at least %d", usable, c.Data, c.total(), c.minimum())
+	if shortage == nil {
+		return fmt.Errorf("%w: %w", ErrTooFewHosts, err)
+	} else if errors.Is(shortage, ErrTooFewHosts) {
 		return fmt.Errorf("%w; %w", err, shortage)
 	}
 	return fmt.Errorf("%w: %w; %w", ErrTooFewHosts, err, shortage)

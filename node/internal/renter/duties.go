@@ -170,24 +170,7 @@ func (r *Renter) Challenge(ctx context.Context, id market.ContractID, wait bool)
 	if err != nil {
 		return result, err
 	}
-	// The host may hold a newer revision than the renter has heard of.
-	limited, cancel := context.WithTimeout(ctx, probeTimeout)
-	_ = l.do(limited, func(*session) error { return nil }) // if it does not answer, that is what a challenge is for
-	cancel()
-	switch s := l.state(); {
-	case !s.running() || s.contract.State == market.Challenged:
-	case !r.mayChallenge(s.contract):
-		return result, fmt.Errorf("%w: contract %d names another renter and auditor", ErrBadRequest, id)
-	case s.revision().Sectors == 0:
-		return result, fmt.Errorf("%w: contract %d holds no data, so there is nothing to prove", ErrBadRequest, id)
-	case s.now < s.contract.CooldownEnd:
-		return result, fmt.Errorf("%w: contract %d has just been proved; the next challenge may open in %d s", ErrBadRequest, id, s.contract.CooldownEnd-s.now)
-	default:
-		if _, err := r.challenge(ctx, l); err != nil && !chain.IsRevert(err, "WrongState") {
-			return result, fmt.Errorf("challenge contract %d: %w", id, err)
-		}
-	}
-	if err := r.sync(ctx); err != nil {
+	if err := r.openChallenge(ctx, l, id); err != nil {
 		return result, err
 	}
 	for {
@@ -204,6 +187,31 @@ func (r *Renter) Challenge(ctx context.Context, id market.ContractID, wait bool)
 			return result, context.Cause(ctx)
 		}
 	}
+}
+
+// openChallenge returns once the ledger shows the challenge. A write that overtook it
+// would let the host rebut it, and take the fee with no proof.
+func (r *Renter) openChallenge(ctx context.Context, l *link, id market.ContractID) error {
+	l.challenging.Add(1)
+	defer l.challenging.Add(-1)
+	// The host may hold a newer revision than the renter has heard of.
+	limited, cancel := context.WithTimeout(ctx, probeTimeout)
+	_ = l.do(limited, func(*session) error { return nil }) // if it does not answer, that is what a challenge is for
+	cancel()
+	switch s := l.state(); {
+	case !s.running() || s.contract.State == market.Challenged:
+	case !r.mayChallenge(s.contract):
+		return fmt.Errorf("%w: contract %d names another renter and auditor", ErrBadRequest, id)
+	case s.revision().Sectors == 0:
+		return fmt.Errorf("%w: contract %d holds no data, so there is nothing to prove", ErrBadRequest, id)
+	case s.now < s.contract.CooldownEnd:
+		return fmt.Errorf("%w: contract %d has just been proved; the next challenge may open in %d s", ErrBadRequest, id, s.contract.CooldownEnd-s.now)
+	default:
+		if _, err := r.challenge(ctx, l); err != nil && !chain.IsRevert(err, "WrongState") {
+			return fmt.Errorf("challenge contract %d: %w", id, err)
+		}
+	}
+	return r.sync(ctx)
 }
 
 // challengeResult follows the challenge that tx opened, or with a zero tx the latest.

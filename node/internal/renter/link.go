@@ -39,6 +39,8 @@ type link struct {
 	storing atomic.Int64 // sectors on their way to the host
 	arrived atomic.Int64 // bytes read from the host, ever
 
+	challenging atomic.Int32 // challenges that were asked for, and that the ledger does not show yet
+
 	mu sync.Mutex // guards the fields below
 	standing
 	pace pace
@@ -176,9 +178,15 @@ func (l *link) saveRevision(ctx context.Context, latest market.SignedRevision, c
 // frozen reports whether the contract's sectors must stay as they are: a renewal
 // names them, or a challenge does, which a change would let the host off.
 func (l *link) frozen() bool {
+	challenging := l.challenging.Load() > 0 // read first: it ends only once the state shows the challenge
 	s := l.state()
-	return s.running() && (s.contract.State == market.Challenged ||
-		slices.ContainsFunc(l.r.openPromises(), func(p store.Promise) bool { return p.Renews == s.contract.ID }))
+	return challenging || s.running() && s.contract.State == market.Challenged || l.renewing()
+}
+
+// renewing reports whether the renter has signed a renewal that is not yet decided.
+func (l *link) renewing() bool {
+	s := l.state()
+	return s.running() && slices.ContainsFunc(l.r.openPromises(), func(p store.Promise) bool { return p.Renews == s.contract.ID })
 }
 
 // A fault is proof, good enough for the renter, that a host has cheated or lost data.

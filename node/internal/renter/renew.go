@@ -59,11 +59,11 @@ func (r *Renter) dueRenewals() (due []*link) {
 			continue
 		}
 		// A renewal that was cut short is finished, since the contract is frozen until then.
-		if !s.wantsRenewal && !l.frozen() && !r.nearEnd(s) && !s.nearlySpent() {
+		if !s.wantsRenewal && !l.renewing() && !r.nearEnd(s) && !s.nearlySpent() {
 			continue
 		}
 		holds := slices.ContainsFunc(placements, func(p store.Placement) bool { return slices.Contains(p.Holders, l.id) })
-		if err == nil && wantedErr == nil && surplus > 0 && !holds && !s.wantsRenewal && !l.frozen() {
+		if err == nil && wantedErr == nil && surplus > 0 && !holds && !s.wantsRenewal && !l.renewing() {
 			surplus--
 			continue
 		}
