@@ -83,7 +83,7 @@ func etagOf(f renter.FileInfo) string {
 	} else if f.Size == 0 {
 		return emptyMD5
 	}
-	return sha256Hex(fmt.Sprintf("%d %d %s", f.Size, f.ModTime.UnixNano(), f.Name))[:32] + "-1"
+	return sha256Hex(fmt.Sprintf("%d %d %d", f.Size, f.ModTime.UnixNano(), f.Version))[:32] + "-1"
 }
 
 func quoted(etag string) string { return `"` + etag + `"` }

@@ -8,6 +8,9 @@ import (
 	"time"
 )
 
+// lingerTime is how long the rest of a body is read after its request has been answered.
+const lingerTime = 3 * time.Second
+
 // A client is both directions of a request's connection, with a deadline on each read and
 // write. Time spent waiting for hosts never counts against it.
 //
@@ -71,9 +74,8 @@ func (c *client) WriteHeader(status int) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if !c.ended || c.stopped {
-		// net/http reads on in what is left of the body, and must not wait long for it.
 		c.Header().Set("Connection", "close")
-		_ = c.control.SetReadDeadline(time.Now().Add(time.Second))
+		_ = c.control.SetReadDeadline(time.Now().Add(lingerTime))
 	}
 	_ = c.control.SetWriteDeadline(time.Now().Add(c.stallLimit))
 	c.ResponseWriter.WriteHeader(status)
@@ -82,6 +84,14 @@ func (c *client) WriteHeader(status int) {
 func (c *client) Write(p []byte) (int, error) {
 	_ = c.control.SetWriteDeadline(time.Now().Add(c.stallLimit))
 	return c.ResponseWriter.Write(p)
+}
+
+// linger sends a refusal, and drops what is left of the body. Closing with bytes unread would
+// reset the connection, and a client that is still sending would never see why.
+func (c *client) linger() {
+	if !c.ended && c.control.Flush() == nil {
+		_, _ = io.Copy(io.Discard, c.body) // until the deadline that WriteHeader set
+	}
 }
 
 // isEnd tells a stream's proper end from a break, which may wrap io.EOF.

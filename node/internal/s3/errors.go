@@ -100,6 +100,7 @@ func (c *call) fail(err error) {
 		Code, Message, Resource string
 		RequestID               string `xml:"RequestId"`
 	}{Code: e.code, Message: e.message, Resource: c.req.URL.EscapedPath(), RequestID: c.id})
+	c.client.linger()
 }
 
 // logFailure leaves out the query, because a presigned URL is a secret.

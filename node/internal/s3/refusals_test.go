@@ -184,6 +184,9 @@ func testBrokenClients(b *bucket) {
 	conn, wire := b.dial(b.plain, b.request("PUT", "/k", content(13, 5000), "X-Amz-Tagging: a=b"))
 	b.ok(conn.Write(wire[:len(wire)/2]))
 	b.equal("refused, and stalled", outcome(conn), "501 NotImplemented")
+	conn, wire = b.dial(b.plain, b.request("PUT", "/k", content(13, 12<<20), "X-Amz-Tagging: a=b"))
+	b.ok(conn.Write(wire))
+	b.equal("refused, but heard out", outcome(conn), "501 NotImplemented")
 	b.has("k", earlier)
 
 	b.put("large", content(14, 24<<20))
