@@ -66,7 +66,7 @@ func commands() map[string][]*cli.Command {
 		"3. Files":          {putCommand(), getCommand(), lsCommand(), mvCommand(), rmCommand(), exportCommand(), importCommand(), s3Command()},
 		"4. Contracts":      {contractsCommand(), challengeCommand(), auditCommand(), renewCommand(), repairCommand(), recoverCommand()},
 		"5. The market":     {hostsCommand(), auctionsCommand(), quoteCommand()},
-		"6. With no daemon": {inspectCommand(), rebuildCommand(), rootCommand(), versionCommand(), completionCommand(), completeCommand()},
+		"6. With no daemon": {inspectCommand(), rebuildCommand(), rootCommand(), benchCommand(), versionCommand(), completionCommand(), completeCommand()},
 	}
 }
 

@@ -39,10 +39,11 @@ var Windows = market.Windows{MinDuration: 3600, MinProofWindow: 60, ActivationWi
 
 // Options describe a devnet.
 type Options struct {
-	Dir    string // absolute
-	Hosts  int
-	Set    []string                         // "section.key=value", saved in every node's config
-	Notify func(format string, args ...any) // hears of progress, and of nodes that end; may be called concurrently
+	Dir     string // absolute
+	Hosts   int
+	Set     []string                         // "section.key=value", saved in every node's config
+	HostSet func(port int) []string          // more of them for the host that listens on port; may be nil
+	Notify  func(format string, args ...any) // hears of progress, and of nodes that end; may be called concurrently
 }
 
 // A Devnet is a running network. Its tagged fields are what FileName holds.

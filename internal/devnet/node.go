@@ -148,6 +148,9 @@ func (d *Devnet) configure(ctx context.Context, n *Node) (err error) {
 	settings := []string{"chain.rpc=" + d.RPC, "chain.market=" + d.Market, "api.listen=" + loopbackAddress(n.ports.API)}
 	if multiaddr := fmt.Sprintf("/ip4/%s/tcp/%d", loopback, n.ports.Other); n.role == "host" {
 		settings = append(settings, "p2p.listen="+multiaddr, "p2p.announce="+multiaddr)
+		if d.options.HostSet != nil {
+			settings = append(settings, d.options.HostSet(n.ports.Other)...)
+		}
 	} else {
 		settings = append(settings, "s3.listen="+loopbackAddress(n.ports.Other))
 	}

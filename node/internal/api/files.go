@@ -2,13 +2,10 @@ package api
 
 import (
 	"context"
-	"crypto/rand"
 	"crypto/sha256"
 	"encoding/base64"
 	"fmt"
 	"io/fs"
-	"maps"
-	"slices"
 	"time"
 
 	"github.com/usnode/usnode/internal/names"
@@ -16,17 +13,9 @@ import (
 	"github.com/usnode/usnode/node/internal/renter"
 )
 
-// versionAttr holds a random value that tells apart uploads with the same size and time.
-const versionAttr = "v"
-
-func newVersion() map[string]string { return map[string]string{versionAttr: rand.Text()[:13]} }
-
 func etagOf(f renter.FileInfo) string {
 	hash := sha256.New()
-	fmt.Fprintln(hash, f.Size, uint32(f.Mode), f.ModTime.UnixNano())
-	for _, name := range slices.Sorted(maps.Keys(f.Attrs)) {
-		fmt.Fprintf(hash, "%q%q", name, f.Attrs[name])
-	}
+	fmt.Fprintln(hash, f.Size, uint32(f.Mode), f.ModTime.UnixNano(), f.Version)
 	return `"` + base64.RawURLEncoding.EncodeToString(hash.Sum(nil)[:15]) + `"`
 }
 

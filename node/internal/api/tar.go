@@ -82,7 +82,7 @@ func readPadding(stream io.Reader) error {
 // uploadOf leaves the name empty for an entry that stores nothing.
 func uploadOf(h *tar.Header, prefix string, content io.Reader) (renter.Upload, error) {
 	name := strings.TrimPrefix(h.Name, "./")
-	u := renter.Upload{Name: prefix + name, Mode: fs.FileMode(h.Mode & 0o777), ModTime: h.ModTime, Attrs: newVersion, Resumable: true}
+	u := renter.Upload{Name: prefix + name, Mode: fs.FileMode(h.Mode & 0o777), ModTime: h.ModTime, Resumable: true}
 	switch h.Typeflag {
 	case tar.TypeXGlobalHeader:
 		return renter.Upload{}, nil

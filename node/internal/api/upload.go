@@ -41,7 +41,7 @@ func parameters(r *http.Request, known ...string) (query url.Values, coding rent
 }
 
 func parseUpload(r *http.Request) (u renter.Upload, coding renter.Coding, err error) {
-	u = renter.Upload{Name: strings.TrimPrefix(r.URL.Path, filesPath), Size: r.ContentLength, Attrs: newVersion, Resumable: true}
+	u = renter.Upload{Name: strings.TrimPrefix(r.URL.Path, filesPath), Size: r.ContentLength, Resumable: true}
 	if err := names.Check(u.Name); err != nil {
 		return u, coding, err
 	}

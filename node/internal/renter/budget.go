@@ -88,7 +88,13 @@ func (r *Renter) Spending(ctx context.Context) (s Spending, err error) {
 			s.Challenges.Add(s.Challenges, fee)
 		}
 	}
-	s.Gas, err = r.Sender.FeesSince(ctx, "", since)
+	byHand, err := r.Sender.FeesSince(ctx, WalletKeyPrefix, since)
+	if err != nil {
+		return s, err
+	}
+	if s.Gas, err = r.Sender.FeesSince(ctx, "", since); err == nil {
+		s.Gas = atLeastZero(minus(s.Gas, byHand))
+	}
 	return s, err
 }
 

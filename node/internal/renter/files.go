@@ -16,6 +16,9 @@ import (
 	"github.com/usnode/usnode/node/internal/renter/store"
 )
 
+// fileModeBits are those of a mode that pass to a copy or an import. Only a name makes a folder.
+const fileModeBits = fs.ModePerm | fs.ModeSymlink
+
 // FileInfo describes a file, a folder, or in a listing a common prefix.
 type FileInfo struct {
 	Name    string
@@ -23,6 +26,7 @@ type FileInfo struct {
 	Mode    fs.FileMode
 	ModTime time.Time
 	Attrs   map[string]string
+	Version uint64 // changes whenever the content does
 	// The shards of its least healthy slab. A good shard's host answers now, and has never been caught out.
 	MinShards, GoodShards, TotalShards int
 	Local                              bool // it is only in the spool so far, and has no good shards
@@ -67,7 +71,7 @@ func (r *Renter) describe(f store.File, h health) FileInfo {
 		counts.good = 0
 	}
 	return FileInfo{
-		Name: f.Name, Size: f.Size, Mode: f.Mode, ModTime: f.ModTime, Attrs: f.Attrs,
+		Name: f.Name, Size: f.Size, Mode: f.Mode, ModTime: f.ModTime, Attrs: f.Attrs, Version: f.Version,
 		MinShards: counts.least, GoodShards: counts.good, TotalShards: counts.total, Local: f.Spooled, id: f.ID,
 	}
 }
@@ -215,6 +219,9 @@ func (r *Renter) publishChange(ctx context.Context) error {
 // Remove deletes exactly the names given, and returns how many of them there were.
 func (r *Renter) Remove(ctx context.Context, all ...string) (removed int, err error) {
 	if err := r.admit(ctx, all...); err != nil {
+		return 0, err
+	}
+	if err := r.flushBeforeRemoving(ctx, all); err != nil {
 		return 0, err
 	}
 	err = r.change(ctx, func(e *store.Editor) error {

@@ -172,11 +172,12 @@ func TestABrokenUploadKeepsTheOldFileAndResumes(t *testing.T) {
 	r.has("f", data)
 
 	// Only what is the same in content is skipped, whatever the size and the time say.
-	if receipt := r.put("f", data); receipt.Resumed != int64(len(data)) {
+	version := must(r.Stat(ctx, "f")).Version
+	if receipt := r.put("f", data); receipt.Resumed != int64(len(data)) || must(r.Stat(ctx, "f")).Version != version {
 		t.Errorf("the same again: resumed %d bytes", receipt.Resumed)
 	}
 	data[chunk+7] ^= 1
-	if receipt := r.put("f", data); receipt.Resumed != chunk {
+	if receipt := r.put("f", data); receipt.Resumed != chunk || must(r.Stat(ctx, "f")).Version == version {
 		t.Errorf("one bit changed: resumed %d bytes", receipt.Resumed)
 	}
 	r.has("f", data)
@@ -239,6 +240,12 @@ func TestTheSpoolIsReadableAtOnceAndReachesTheHosts(t *testing.T) {
 		t.Errorf("status %+v", s)
 	}
 	must(r.Move(ctx, "moved", "there"))
+	r.put("old index", []byte("old"))
+	w.ok(r.PutSpooled(ctx, upload("kept", []byte("new index"))))
+	must(r.Remove(ctx, "old index"))
+	if must(r.Stat(ctx, "kept")).Local {
+		t.Error("a deletion reached the hosts ahead of a file stored before it")
+	}
 	w.ok(r.PutSpooled(ctx, upload("late", []byte("late"))))
 	r = r.restart("s3.spool_delay=200ms")
 	w.until("nothing is only local", func() bool { s := r.status(); return s.LocalFiles == 0 && !s.CatalogueUnpublished })

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/ethereum/go-ethereum/common"
@@ -46,7 +47,7 @@ func (r *Renter) rewrite(ctx context.Context, name string) error {
 	defer d.Close()
 	f := d.File
 	_, err = r.Put(ctx, Upload{
-		Name: name, Mode: f.Mode, ModTime: f.ModTime, Size: f.Size, Body: d, Attrs: func() map[string]string { return f.Attrs },
+		Name: name, Mode: f.Mode, ModTime: f.ModTime, Size: f.Size, Body: d, version: f.Version, Attrs: func() map[string]string { return f.Attrs },
 		Precondition: func(now *FileInfo) error {
 			if now == nil || now.id != f.id || now.Local != f.Local {
 				return errObsolete
@@ -151,7 +152,7 @@ func (r *Renter) Import(ctx context.Context, name string, from io.Reader) (FileI
 		if err := e.ApplyFrom(epoch, ops...); err != nil {
 			return err
 		}
-		return assemble(e, name, store.Meta{Mode: m.Mode.Perm(), ModTime: m.ModTime}, ids)
+		return assemble(e, name, store.Meta{Mode: m.Mode & fileModeBits, ModTime: m.ModTime, Version: rand.Uint64()}, ids)
 	})
 	if err != nil {
 		return FileInfo{}, err

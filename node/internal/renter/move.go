@@ -89,11 +89,11 @@ func (r *Renter) Copy(ctx context.Context, from, to string, attrs func(FileInfo)
 		if err != nil {
 			return err
 		}
-		meta, err := (&Upload{Name: to, Mode: source.Mode.Perm(), ModTime: time.Now(), Attrs: func() map[string]string { return values }}).meta()
+		meta, err := (&Upload{Name: to, Mode: source.Mode & fileModeBits, ModTime: time.Now(), Attrs: func() map[string]string { return values }}).meta()
 		if err != nil {
 			return err
 		}
-		info = FileInfo{Name: to, Size: source.Size, Mode: meta.Mode, ModTime: meta.ModTime, Attrs: meta.Attrs, Local: source.Spooled}
+		info = FileInfo{Name: to, Size: source.Size, Mode: meta.Mode, ModTime: meta.ModTime, Attrs: meta.Attrs, Version: meta.Version, Local: source.Spooled}
 		if source.Spooled {
 			data, err := e.SpooledData(source.ID)
 			if err != nil {

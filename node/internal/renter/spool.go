@@ -81,6 +81,19 @@ func (r *Renter) flushDue(ctx context.Context) error {
 	return err
 }
 
+// flushBeforeRemoving keeps a deletion from reaching the hosts ahead of files that were
+// acknowledged before it: a backup tool deletes old indexes once the new ones are stored.
+func (r *Renter) flushBeforeRemoving(ctx context.Context, all []string) error {
+	for _, name := range all {
+		if f, err := r.store.Read().Current(name); err != nil {
+			return err
+		} else if f != nil && !f.Spooled {
+			return r.FlushSpool(ctx)
+		}
+	}
+	return nil
+}
+
 // FlushSpool uploads the files that are only local.
 func (r *Renter) FlushSpool(ctx context.Context) error {
 	if err := r.flushing.enter(ctx); err != nil {
@@ -111,7 +124,7 @@ func (r *Renter) FlushSpool(ctx context.Context) error {
 			return err
 		}
 		err = b.add(Upload{
-			Name: name, Mode: f.Mode, ModTime: f.ModTime, Size: f.Size, Body: bytes.NewReader(data),
+			Name: name, Mode: f.Mode, ModTime: f.ModTime, Size: f.Size, Body: bytes.NewReader(data), version: f.Version,
 			Attrs: func() map[string]string { return f.Attrs },
 			Precondition: func(now *FileInfo) error {
 				if now == nil || !now.Local || now.id != f.ID {

@@ -2,11 +2,13 @@ package renter
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
+	"math/rand/v2"
 	"time"
 
 	"github.com/usnode/usnode/internal/names"
@@ -35,6 +37,8 @@ type Upload struct {
 	// Resumable keeps what an interrupted upload has stored. A later one to the same name
 	// then skips as much as is the same in content, as it does for the file that it replaces.
 	Resumable bool
+
+	version uint64 // set when the same content is stored again in another way
 }
 
 func checkUpload(u Upload) error {
@@ -46,7 +50,7 @@ func checkUpload(u Upload) error {
 
 // meta is what the file has beside its content. Body has ended.
 func (u *Upload) meta() (store.Meta, error) {
-	m := store.Meta{Mode: u.Mode, ModTime: u.ModTime}
+	m := store.Meta{Mode: u.Mode, ModTime: u.ModTime, Version: cmp.Or(u.version, rand.Uint64())}
 	switch {
 	case names.IsFolder(u.Name) && m.Mode == 0:
 		m.Mode = fs.ModeDir | 0o755

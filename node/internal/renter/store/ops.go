@@ -82,6 +82,7 @@ type Meta struct {
 	Mode    fs.FileMode
 	ModTime time.Time
 	Attrs   map[string]string
+	Version uint64 // random; tells apart contents that have the same size and time
 }
 
 type encodedMeta struct {
@@ -89,11 +90,12 @@ type encodedMeta struct {
 	Seconds uint64 // two's complement
 	Nanos   uint32
 	Attrs   [][2]string
+	Version uint64 `rlp:"optional"`
 }
 
 // EncodeRLP implements rlp.Encoder.
 func (m Meta) EncodeRLP(w io.Writer) error {
-	e := encodedMeta{Mode: uint32(m.Mode), Seconds: uint64(m.ModTime.Unix()), Nanos: uint32(m.ModTime.Nanosecond())}
+	e := encodedMeta{Mode: uint32(m.Mode), Seconds: uint64(m.ModTime.Unix()), Nanos: uint32(m.ModTime.Nanosecond()), Version: m.Version}
 	for _, key := range slices.Sorted(maps.Keys(m.Attrs)) {
 		e.Attrs = append(e.Attrs, [2]string{key, m.Attrs[key]})
 	}
@@ -106,7 +108,7 @@ func (m *Meta) DecodeRLP(s *rlp.Stream) error {
 	if err := s.Decode(&e); err != nil {
 		return err
 	}
-	*m = Meta{Mode: fs.FileMode(e.Mode), ModTime: time.Unix(int64(e.Seconds), int64(e.Nanos)).UTC()}
+	*m = Meta{Mode: fs.FileMode(e.Mode), ModTime: time.Unix(int64(e.Seconds), int64(e.Nanos)).UTC(), Version: e.Version}
 	if len(e.Attrs) > 0 {
 		m.Attrs = make(map[string]string, len(e.Attrs))
 	}

@@ -1,0 +1,125 @@
+package bench
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"runtime"
+	"time"
+
+	"github.com/usnode/usnode/internal/devnet"
+	"github.com/usnode/usnode/node/client"
+)
+
+// A market is a devnet with a host for each shard.
+type market struct {
+	*run
+	*devnet.Devnet
+	size  int64 // of a file
+	files int
+}
+
+// withMarket runs measure on a new devnet. hostSet may be nil.
+func (r *run) withMarket(k, n int, hostSet func(port int) []string, measure func(*market) error) error {
+	dir, err := os.MkdirTemp(r.Dir, "devnet")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(dir)
+	d, err := devnet.Start(r.ctx, devnet.Options{
+		Dir: dir, Hosts: n, HostSet: hostSet, Notify: func(string, ...any) {},
+		// The timers are a real node's: a devnet's own would keep thirty idle hosts busy.
+		Set: []string{
+			fmt.Sprint("renter.data_shards=", k), fmt.Sprint("renter.parity_shards=", n-k), "renter.contract_size=64 GB",
+			"chain.poll=4s", "renter.tick=30s", "renter.audit_interval=6h", "renter.away_grace=48h", "renter.auction_time=10m",
+		},
+	})
+	if err != nil {
+		return err
+	}
+	return errors.Join(measure(&market{run: r, Devnet: d, size: r.Size * int64(k) / int64(n)}), d.Close())
+}
+
+func (m *market) newName() string {
+	m.files++
+	return fmt.Sprint("bench/", m.files)
+}
+
+func (m *market) put(name string) error {
+	_, err := m.Renter.Client.Upload(m.ctx, name, &content{size: m.size}, client.UploadOptions{Size: m.size})
+	return err
+}
+
+func (m *market) get(name string) error {
+	d, err := m.Renter.Client.Download(m.ctx, name, client.DownloadOptions{})
+	if err != nil {
+		return err
+	}
+	return (&content{size: m.size}).check(d)
+}
+
+// speed is the MB/s of one transfer.
+func (m *market) speed(transfer func(string) error, name string) (float64, error) {
+	began := time.Now()
+	err := transfer(name)
+	return float64(m.size) / 1e6 / time.Since(began).Seconds(), err
+}
+
+// A way is one means of moving a file, under one condition.
+type way struct {
+	prepare  func()
+	put, get func(name string) error
+	up, down float64 // MB/s
+}
+
+// compare measures the ways in turn, round by round, so that drift touches them alike.
+func (m *market) compare(ways ...*way) error {
+	ups, downs := make([][]float64, len(ways)), make([][]float64, len(ways))
+	for range rounds {
+		for i, w := range ways {
+			if w.prepare != nil {
+				w.prepare()
+			}
+			name := m.newName()
+			up, err := m.speed(w.put, name)
+			if err != nil {
+				return err
+			}
+			down, err := m.speed(w.get, name)
+			if err != nil {
+				return err
+			}
+			ups[i], downs[i] = append(ups[i], up), append(downs[i], down)
+		}
+	}
+	for i, w := range ways {
+		w.up, w.down = median(ups[i]), median(downs[i])
+	}
+	return nil
+}
+
+func (r *run) transfers(k, n int) error {
+	p, err := r.measureParts(k, n)
+	if err != nil {
+		return err
+	}
+	return r.withMarket(k, n, nil, func(m *market) error {
+		w := &way{put: m.put, get: m.get}
+		if err := m.compare(w); err != nil {
+			return err
+		}
+		r.againstFloor("upload", w.up, p.upload(k, n), p.loopback)
+		r.againstFloor("download", w.down, p.download(), p.loopback)
+		return nil
+	})
+}
+
+// againstFloor compares a speed with that of all cores doing nothing but the parts.
+func (r *run) againstFloor(direction string, speed, floor, hop float64) {
+	limit := func(cost float64) float64 { return 1000 * float64(runtime.NumCPU()) / cost }
+	r.report(direction+": sum of the parts", floor, "ns/B")
+	r.report(direction+": floor", limit(floor), "MB/s")
+	r.report(direction+": measured", speed, "MB/s")
+	r.report(direction+": of the floor", 100*speed/limit(floor), "%")
+	r.report(direction+": of the floor with the API's hop", 100*speed/limit(floor+hop), "%")
+}
