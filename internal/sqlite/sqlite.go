@@ -11,8 +11,6 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-
-	_ "modernc.org/sqlite" // registers the driver
 )
 
 // ErrNewerVersion means that a later release wrote the database. It is left untouched.
@@ -64,10 +62,7 @@ func connect(path, options string, connections int) (*sql.DB, error) {
 		Path:     "/" + strings.TrimPrefix(filepath.ToSlash(abs), "/"),
 		RawQuery: "_pragma=busy_timeout(10000)&" + options,
 	}
-	db, err := sql.Open("sqlite", uri.String())
-	if err != nil {
-		return nil, err
-	}
+	db := sql.OpenDB(connector(uri.String()))
 	db.SetMaxOpenConns(connections)
 	db.SetMaxIdleConns(connections)
 	return db, nil

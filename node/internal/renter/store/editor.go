@@ -17,7 +17,6 @@ import (
 type Editor struct {
 	Reader
 	tx       *sql.Tx
-	prepared map[string]*sql.Stmt // a folder of small files runs the same few statements many times
 	tick     int64
 	epoch    int64
 	lastSlab *Slab
@@ -28,7 +27,7 @@ func (s *Store) Edit(ctx context.Context, fn func(*Editor) error) error {
 	tick, end := s.beginEdit()
 	defer end()
 	return s.db.Update(ctx, func(tx *sql.Tx) error {
-		return fn(&Editor{Reader: Reader{tx}, tx: tx, prepared: map[string]*sql.Stmt{}, tick: tick, epoch: s.Epoch()})
+		return fn(&Editor{Reader: Reader{tx}, tx: tx, tick: tick, epoch: s.Epoch()})
 	})
 }
 
@@ -68,30 +67,15 @@ func (e *Editor) Apply(ops ...Op) error {
 	return nil
 }
 
-func (e *Editor) statement(query string) (stmt *sql.Stmt, err error) {
-	if stmt = e.prepared[query]; stmt == nil {
-		if stmt, err = e.tx.Prepare(query); err == nil {
-			e.prepared[query] = stmt
-		}
-	}
-	return stmt, err
-}
-
 func (e *Editor) exec(query string, args ...any) error {
-	stmt, err := e.statement(query)
-	if err == nil {
-		_, err = stmt.Exec(args...)
-	}
+	_, err := e.tx.Exec(query, args...)
 	return err
 }
 
 // row scans one row into the pointers in into, or returns ErrNotFound.
 func (e *Editor) row(into []any, query string, args ...any) error {
-	stmt, err := e.statement(query)
-	if err != nil {
-		return err
-	}
-	if err = stmt.QueryRow(args...).Scan(into...); errors.Is(err, sql.ErrNoRows) {
+	err := e.tx.QueryRow(query, args...).Scan(into...)
+	if errors.Is(err, sql.ErrNoRows) {
 		return ErrNotFound
 	}
 	return err

@@ -35,12 +35,13 @@ type File struct {
 }
 
 // Both halves come in order of name from their indexes, so SQLite merges them and stops at the limit.
+// A bare parameter as the limit would have it plan the query again at each call.
 const filesBetween = `
 	SELECT name, 0, id, size, meta, (SELECT coalesce(group_concat(DISTINCT placement), '') FROM file_slices
 		JOIN slices ON slices.id = slice JOIN slabs ON slabs.id = slab WHERE file = files.id)
 	FROM files WHERE name >= ?1 AND name < ?2 AND NOT EXISTS (SELECT 1 FROM spool WHERE spool.name = files.name)
 	UNION ALL SELECT name, 1, id, size, meta, '' FROM spool WHERE name >= ?1 AND name < ?2
-	ORDER BY name LIMIT ?3`
+	ORDER BY name LIMIT ?3 + 0`
 
 // Files returns up to limit files whose names are at least from and below to, in byte order.
 func (r Reader) Files(from, to string, limit int) ([]File, error) {
