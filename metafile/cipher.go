@@ -29,14 +29,19 @@ func NewNonce() (n Nonce) {
 // data starts in its sector, so any run of a slice's segments can be decrypted
 // alone. There is no tag: integrity comes from the sector's Merkle root.
 func (k *Key) XOR(data []byte, nonce Nonce, segmentIndex uint32) {
-	xorChaCha20(data, k[:], nonce[:], uint64(segmentIndex))
+	k.XORTo(data, data, nonce, segmentIndex)
 }
 
-func xorChaCha20(data, key, nonce []byte, block uint64) {
+// XORTo is XOR from src into dst, which is as long, and either the same bytes or apart from them.
+func (k *Key) XORTo(dst, src []byte, nonce Nonce, segmentIndex uint32) {
+	xorChaCha20(dst, src, k[:], nonce[:], uint64(segmentIndex))
+}
+
+func xorChaCha20(dst, src, key, nonce []byte, block uint64) {
 	c, err := chacha.NewCipher(nonce, key, 20)
 	if err != nil {
 		panic(err) // only a key or nonce of the wrong size, which the callers' types rule out
 	}
 	c.SetCounter(block)
-	c.XORKeyStream(data, data)
+	c.XORKeyStream(dst, src)
 }

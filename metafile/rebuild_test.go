@@ -84,7 +84,7 @@ func storeV1(data []byte, chunkSize, unit int, modTime time.Time) (*archive, fst
 
 			piece = append(bytes.Clone(piece), randomBytes(i, -len(piece)&63)...)
 			key := blake2b.Sum256(append(a.key[:], byte(i), 0, 0, 0, 0, 0, 0, 0))
-			xorChaCha20(piece, key[:], make([]byte, 8), uint64(c)<<16)
+			xorChaCha20(piece, piece, key[:], make([]byte, 8), uint64(c)<<16)
 			sectors[i] = append(sectors[i], piece...)
 		}
 	}

@@ -161,7 +161,7 @@ func (f *fileV1) decrypt(buf []byte, sectors *sectorFiles, layout layoutV1, i, c
 	if layout.xts {
 		decryptXTS(piece, key, position)
 	} else {
-		xorChaCha20(piece, key[:], make([]byte, 8), position)
+		xorChaCha20(piece, piece, key[:], make([]byte, 8), position)
 	}
 	return piece[:length]
 }

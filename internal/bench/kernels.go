@@ -2,6 +2,7 @@ package bench
 
 import (
 	"encoding/json"
+	"errors"
 	"os"
 	"os/exec"
 	"runtime"
@@ -14,11 +15,11 @@ import (
 // KernelFlag makes the bench command print MeasureKernel as JSON, and nothing else.
 const KernelFlag = "kernel"
 
-// A Kernel is the cost of a sector root, in nanoseconds for each byte.
+// A Kernel is the cost of a sector root, in nanoseconds for each byte, and how many times as fast as scalar Keccak that is.
 type Kernel struct {
-	Name         string
-	Cost, Scalar float64
-	Allocations  float64
+	Name          string
+	Cost, Speedup float64
+	Allocations   float64
 }
 
 // MeasureKernel measures the kernel that this process uses against x/crypto's Keccak.
@@ -31,21 +32,30 @@ func MeasureKernel() (k Kernel, err error) {
 	proof.SectorRoot(sector)
 	runtime.ReadMemStats(&after)
 	k.Allocations = float64(after.Mallocs - before.Mallocs)
-	if k.Cost, err = cost(len(sector), func() error { proof.SectorRoot(sector); return nil }); err != nil {
-		return k, err
-	}
 	// A sector takes two hashes for each segment: its leaf, and on average one node.
-	const segments = 4096
+	const segments = 8192
 	hash, input, sum := sha3.NewLegacyKeccak256(), make([]byte, 65), make([]byte, 0, 32)
-	k.Scalar, err = cost(segments*proof.SegmentSize, func() error {
+	var costs, ratios []float64
+	// Short turns of each, so that both see the same machine.
+	for range 51 {
+		began := cpuTime()
+		proof.SectorRoot(sector)
+		between := cpuTime()
 		for range 2 * segments {
 			hash.Reset()
 			hash.Write(input)
 			copy(input[1:], hash.Sum(sum))
 		}
-		return nil
-	})
-	return k, err
+		ours, scalar := float64(between-began)/proof.SectorSize, float64(cpuTime()-between)/(segments*proof.SegmentSize)
+		if ours > 0 && scalar > 0 { // some systems count CPU time in coarse ticks
+			costs, ratios = append(costs, ours), append(ratios, scalar/ours)
+		}
+	}
+	if len(costs) == 0 {
+		return k, errors.New("this system's CPU clock is too coarse")
+	}
+	k.Cost, k.Speedup = median(costs), median(ratios)
+	return k, nil
 }
 
 // kernels runs each kernel in a process of its own, since a process picks one when it starts.
@@ -70,7 +80,7 @@ func (r *run) kernels() error {
 			continue
 		}
 		r.report(name, 1000/k.Cost, "MB/s")
-		r.report(name+", against scalar Keccak", k.Scalar/k.Cost, "x")
+		r.report(name+", against scalar Keccak", k.Speedup, "x")
 		r.report(name+", allocations", k.Allocations, "each")
 	}
 	return nil

@@ -6,13 +6,13 @@ import (
 	"io"
 	"net"
 	"os"
+	"time"
 
 	"github.com/libp2p/go-libp2p"
 	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
-	libp2ptls "github.com/libp2p/go-libp2p/p2p/security/tls"
-	"github.com/libp2p/go-libp2p/p2p/transport/tcp"
 
+	"github.com/usnode/usnode/internal/transport"
 	"github.com/usnode/usnode/metafile"
 	"github.com/usnode/usnode/proof"
 )
@@ -132,10 +132,7 @@ func streamCost(conn io.ReadWriteCloser, sector []byte) (float64, error) {
 }
 
 func libp2pCost(ctx context.Context, sector []byte) (float64, error) {
-	options := []libp2p.Option{
-		libp2p.ListenAddrStrings("/ip4/127.0.0.1/tcp/0"), libp2p.Transport(tcp.NewTCPTransport),
-		libp2p.Security(libp2ptls.ID, libp2ptls.New), libp2p.DisableRelay(), libp2p.DisableMetrics(),
-	}
+	options := []libp2p.Option{libp2p.ListenAddrStrings("/ip4/127.0.0.1/tcp/0"), transport.Options(time.Minute, transport.DialerWindow)}
 	receiver, err := libp2p.New(options...)
 	if err != nil {
 		return 0, err

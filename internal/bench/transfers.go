@@ -74,28 +74,27 @@ type way struct {
 
 // compare measures the ways in turn, round by round, so that drift touches them alike.
 func (m *market) compare(ways ...*way) error {
-	ups, downs := make([][]float64, len(ways)), make([][]float64, len(ways))
-	for range rounds {
-		for i, w := range ways {
-			if w.prepare != nil {
-				w.prepare()
+	speeds := func(transfer func(*way) func(string) error, result func(*way) *float64) error {
+		samples := make([][]float64, len(ways))
+		for round := range rounds {
+			for i, w := range ways {
+				if w.prepare != nil {
+					w.prepare()
+				}
+				speed, err := m.speed(transfer(w), fmt.Sprintf("bench/way%d-round%d", i, round))
+				if err != nil {
+					return err
+				}
+				samples[i] = append(samples[i], speed)
+				*result(w) = median(samples[i])
 			}
-			name := m.newName()
-			up, err := m.speed(w.put, name)
-			if err != nil {
-				return err
-			}
-			down, err := m.speed(w.get, name)
-			if err != nil {
-				return err
-			}
-			ups[i], downs[i] = append(ups[i], up), append(downs[i], down)
 		}
+		return nil
 	}
-	for i, w := range ways {
-		w.up, w.down = median(ups[i]), median(downs[i])
+	if err := speeds(func(w *way) func(string) error { return w.put }, func(w *way) *float64 { return &w.up }); err != nil {
+		return err
 	}
-	return nil
+	return speeds(func(w *way) func(string) error { return w.get }, func(w *way) *float64 { return &w.down })
 }
 
 func (r *run) transfers(k, n int) error {

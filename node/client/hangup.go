@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/tls"
 	"errors"
+	"io"
 	"net"
 	"net/http/httptrace"
 	"sync/atomic"
@@ -31,6 +32,11 @@ func dialWatched(ctx context.Context, network, address string) (net.Conn, error)
 func (c *watchedConn) Close() error {
 	defer c.markClosed()
 	return c.Conn.Close()
+}
+
+// ReadFrom sends a body of known length in larger writes than io.Copy's, which would take a tenth of an upload's time.
+func (c *watchedConn) ReadFrom(r io.Reader) (int64, error) {
+	return io.CopyBuffer(struct{ io.Writer }{c.Conn}, struct{ io.Reader }{r}, make([]byte, copySize))
 }
 
 // watchHangUp returns a context for one request, which ends with errHungUp if the connection

@@ -15,6 +15,8 @@ import (
 	"time"
 )
 
+const copySize = 512 << 10
+
 // A Receipt says what an upload did.
 type Receipt struct {
 	Files   Quantity `json:"files"`
@@ -146,7 +148,7 @@ func (d *Download) Read(p []byte) (int, error) {
 
 // WriteTo implements io.WriterTo, with a larger buffer than io.Copy's.
 func (d *Download) WriteTo(w io.Writer) (int64, error) {
-	return io.CopyBuffer(struct{ io.Writer }{w}, struct{ io.Reader }{d}, make([]byte, min(max(d.Length, 1), 512<<10)))
+	return io.CopyBuffer(struct{ io.Writer }{w}, struct{ io.Reader }{d}, make([]byte, min(max(d.Length, 1), copySize)))
 }
 
 // Close ends the download.
@@ -172,10 +174,8 @@ func (c *Client) post(ctx context.Context, method, path string, body io.Reader, 
 	}
 	from := &source{reader: body, size: size}
 	if body != nil {
-		// Always chunked, so that the daemon sees no end unless the reader came to one.
-		request.Body, request.ContentLength = from, -1
-		if size > 0 {
-			request.Header.Set("Usnode-Size", strconv.FormatInt(size, 10))
+		if request.Body, request.ContentLength = from, -1; size > 0 {
+			request.ContentLength = size
 		}
 	}
 	// net/http does not return from a cancelled request while a Read of its body blocks, as one of a terminal may.
@@ -228,6 +228,16 @@ type source struct {
 func (s *source) Read(p []byte) (int, error) {
 	n, err := s.reader.Read(p)
 	s.read += int64(n)
+	// The last bytes are held back until the reader has ended, or the daemon would store a file that had grown.
+	if s.size > 0 && s.read == s.size && n > 0 && err == nil {
+		var extra int
+		if extra, err = io.ReadFull(s.reader, make([]byte, 1)); extra > 0 {
+			s.read++
+		}
+	}
+	if err != nil && !errors.Is(err, io.EOF) {
+		n = 0
+	}
 	if s.size > 0 && (s.read > s.size || errors.Is(err, io.EOF) && s.read < s.size) {
 		n, err = 0, fmt.Errorf("the file is no longer %d bytes long: it changed while it was read", s.size)
 	}

@@ -36,7 +36,7 @@ func TestWholeLife(t *testing.T) {
 	}
 	var ranges []wire.Range
 	var want []byte
-	for i := range uint32(2 * keptOpen) { // unaligned, and in the end past what was sent
+	for i := range uint32(32) { // unaligned, and in the end past what was sent
 		ranges = append(ranges, wire.Range{Root: sectors[2].root, Start: 1 + i*200, Count: 333})
 		want = append(want, append(sectors[2].data, make([]byte, 1<<20)...)[64*(1+i*200):][:64*333]...)
 	}
@@ -132,4 +132,16 @@ func TestEditsNotesAndSharedSectors(t *testing.T) {
 		w.host.closeIdleSince(time.Now())
 		return len(w.env.P2P.Network().Conns()) == 0
 	})
+}
+
+func TestAReadOfMoreSectorsThanStayOpen(t *testing.T) {
+	w := newWorld(t, nil)
+	f, key := w.formation()
+	f.Size = keptOpen + 4
+	w.deposit(f.Deposit)
+	w.check(w.propose(f, w.renter.Keys.Account()))
+	c := w.clientOf(key)
+	w.untilState(c.id, market.Active)
+	sectors := c.lock().store(slices.Repeat([]int{128}, int(f.Size))...)
+	w.check(c.fetch(append(sectors, sectors...)...))
 }

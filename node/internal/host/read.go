@@ -15,8 +15,8 @@ import (
 const (
 	// Below this, the system's read-ahead would fetch more than the range.
 	sparseRead = 256 << 10
-	// The sectors of this many ranges stay open between the check and the sending.
-	keptOpen = 16
+	// This many sectors stay open between the check and the sending.
+	keptOpen = 20
 )
 
 func (s *session) read(ctx context.Context, request *wire.ReadRequest) error {
@@ -29,21 +29,25 @@ func (s *session) read(ctx context.Context, request *wire.ReadRequest) error {
 	if err != nil {
 		return err
 	}
-	// A disk that is away is found out before the renter has paid.
-	sectors := make([]*store.Sector, len(request.Ranges))
+	// A disk that is away is found out before the renter has paid. A download asks for
+	// each sector in several ranges, and a folder's files share sectors.
+	open := map[proof.Hash]*store.Sector{}
 	defer func() {
-		for _, sector := range sectors {
-			if sector != nil {
-				sector.Close()
-			}
+		for _, sector := range open {
+			closeSector(sector)
 		}
 	}()
-	for i, r := range request.Ranges {
-		if sectors[i], err = s.openRange(ctx, r); err != nil {
+	for _, r := range request.Ranges {
+		if _, known := open[r.Root]; known {
+			continue
+		}
+		sector, err := s.openRange(ctx, r)
+		if err != nil {
 			return err
-		} else if i >= keptOpen && sectors[i] != nil {
-			sectors[i].Close()
-			sectors[i] = nil
+		} else if len(open) < keptOpen {
+			open[r.Root] = sector
+		} else {
+			closeSector(sector)
 		}
 	}
 	if err := s.commit(func() error { return s.store.SaveRevision(ctx, s.key, next) }); err != nil {
@@ -53,18 +57,27 @@ func (s *session) read(ctx context.Context, request *wire.ReadRequest) error {
 	if err := s.Send(wire.Signed{Signature: next.HostSignature}); err != nil {
 		return err
 	}
-	for i, r := range request.Ranges {
-		sector := sectors[i]
-		if sectors[i] = nil; i >= keptOpen {
+	for _, r := range request.Ranges {
+		sector, kept := open[r.Root]
+		if !kept {
 			if sector, err = s.openRange(ctx, r); err != nil {
 				return err
 			}
 		}
-		if err := s.sendRange(sector, r); err != nil {
+		if err = s.sendRange(sector, r); !kept {
+			closeSector(sector)
+		}
+		if err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func closeSector(sector *store.Sector) {
+	if sector != nil {
+		sector.Close()
+	}
 }
 
 // openRange returns nil for a sector that the host does not have.
@@ -80,12 +93,10 @@ func (s *session) openRange(ctx context.Context, r wire.Range) (*store.Sector, e
 	return nil, err
 }
 
-// sendRange sends a range, and closes its sector.
 func (s *session) sendRange(sector *store.Sector, r wire.Range) error {
 	if sector == nil {
 		return s.Send(wire.RangeProof{Missing: true})
 	}
-	defer sector.Close()
 	path, err := sector.Subtrees.ProveRange(sector, int(r.Start), int(r.Start+r.Count))
 	if err != nil {
 		return err

@@ -18,9 +18,9 @@ const (
 	// A piece is what is fetched, raced and decoded as one: at most 1 MiB of each shard.
 	pieceSegments = 16384
 	// Reading ahead starts with this many pieces and then grows, so that a reader who stops early has paid little.
-	firstWindow = 8
+	firstWindow = 16
 	maxWindow   = 256
-	copySize    = 256 << 10
+	copySize    = 512 << 10
 )
 
 // A Download streams verified bytes of a file, as it was when the download began.
@@ -229,16 +229,19 @@ func (d *Download) Read(dst []byte) (int, error) {
 	if err := d.next(); err != nil {
 		return 0, err
 	}
+	return copy(dst, d.take(dst)), nil // a copy onto itself costs nothing
+}
+
+// take returns the next bytes of the current piece, as many as buffer holds. It uses buffer only if they need joining.
+func (d *Download) take(buffer []byte) []byte {
 	p := d.current
-	dst = dst[:min(len(dst), p.end-p.start)]
-	if at := p.start - p.base; len(p.shards) == 1 {
-		copy(dst, p.shards[0][at:])
-	} else {
-		stripe := segmentBytes(len(p.shards))
-		p.coder.Join(dst, window(p.shards, at/stripe*proof.SegmentSize, len(p.shards[0])), at%stripe)
+	at, n := p.start-p.base, min(len(buffer), p.end-p.start)
+	if p.start += n; len(p.shards) == 1 {
+		return p.shards[0][at:][:n]
 	}
-	p.start += len(dst)
-	return len(dst), nil
+	stripe := segmentBytes(len(p.shards))
+	p.coder.Join(buffer[:n], window(p.shards, at/stripe*proof.SegmentSize, len(p.shards[0])), at%stripe)
+	return buffer[:n]
 }
 
 // Wait returns once the first bytes have arrived, or with the reason why they cannot.
@@ -251,10 +254,16 @@ func (d *Download) Wait() error {
 }
 
 // WriteTo implements io.WriterTo, with writes large enough to be cheap and small enough to stay in cache.
-func (d *Download) WriteTo(w io.Writer) (int64, error) {
-	buffer := newBuffer(int(min(copySize, d.Length+1)))
+func (d *Download) WriteTo(w io.Writer) (written int64, err error) {
+	buffer := newBuffer(int(min(copySize, d.Length)))
 	defer freeBuffers(buffer)
-	return io.CopyBuffer(struct{ io.Writer }{w}, struct{ io.Reader }{d}, buffer)
+	for d.next() == nil {
+		n, err := w.Write(d.take(buffer))
+		if written += int64(n); err != nil {
+			return written, err
+		}
+	}
+	return written, d.Wait()
 }
 
 // Close ends the download. It must not run during a Read: cancel the context to interrupt one.

@@ -97,12 +97,8 @@ func (r *Renter) mergeSlabs(ctx context.Context, sources []store.SparseSlab) (me
 				next.Length, next.Sum = slice.Length, slice.Sum
 				moved = append(moved, next)
 			}
-			return d.grow(moved[len(moved)-1], len(plain[0])/proof.SegmentSize, func(shards [][]byte) error {
-				for i := range shards {
-					copy(shards[i], plain[i])
-				}
-				return nil
-			})
+			d.grow(moved[len(moved)-1], plain)
+			return nil
 		})
 		if err != nil {
 			return false, err

@@ -34,24 +34,31 @@ func (d *draft) startSlice(id uint64, key metafile.Key) *store.Slice {
 	return &store.Slice{ID: id, Slab: d.id, Start: uint32(d.used), Key: key, Nonces: []metafile.Nonce{metafile.NewNonce()}}
 }
 
-// grow adds segments to the draft's last slice: fill writes their plain shards, which are then encrypted.
-func (d *draft) grow(slice *store.Slice, segments int, fill func(shards [][]byte) error) error {
-	shards := window(d.sectors, segmentBytes(d.used), segmentBytes(d.used+segments))
-	if err := fill(shards); err != nil {
-		return err
+// grow encrypts plain shards onto the end of the draft's last slice.
+func (d *draft) grow(slice *store.Slice, plain [][]byte) {
+	for i, shard := range plain {
+		slice.Key.XORTo(d.sectors[i][segmentBytes(d.used):][:len(shard)], shard, slice.Nonce(i), uint32(d.used))
 	}
-	for i, shard := range shards {
-		slice.Key.XOR(shard, slice.Nonce(i), uint32(d.used))
-	}
+	segments := len(plain[0]) / proof.SegmentSize
 	d.used += segments
 	slice.Segments += uint32(segments)
-	return nil
 }
 
 // encode adds plain bytes to the draft's last slice. Only its last bytes may fall short of a stripe.
+// They are coded in a buffer that stays in cache, so that the cipher's work hides the slow writes to the sectors.
 func (d *draft) encode(coder *metafile.Coder, slice *store.Slice, data []byte) error {
+	size, plain := coder.ShardSize(len(data)), make([][]byte, len(d.sectors))
+	scratch := newBuffer(size * len(plain))
+	defer freeBuffers(scratch)
+	for i := range plain {
+		plain[i] = scratch[i*size:][:size]
+	}
+	if err := coder.Encode(data, plain); err != nil {
+		return err
+	}
+	d.grow(slice, plain)
 	slice.Length += uint64(len(data))
-	return d.grow(slice, coder.ShardSize(len(data))/proof.SegmentSize, func(shards [][]byte) error { return coder.Encode(data, shards) })
+	return nil
 }
 
 // send hashes and uploads a draft's sectors, each to its link, and recycles them. It fails

@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"github.com/ethereum/go-ethereum/rlp"
+
+	"github.com/usnode/usnode/internal/transport"
 )
 
 const (
@@ -20,8 +22,11 @@ const (
 	StallTimeout = 3 * time.Minute
 
 	frameHeader = 5
-	// Deadlines are renewed between writes of this size.
-	writeStep = 256 << 10
+	// Large frames cost less, but a slow link would show no progress during one. So they
+	// are used once a stream has taken fastAfter bytes with no write slower than slowWrite.
+	smallFrame = 64 << 10
+	fastAfter  = 1 << 20
+	slowWrite  = 2 * time.Second
 )
 
 // ErrMalformed means that the peer broke the protocol.
@@ -57,6 +62,7 @@ type Conn struct {
 	timeout atomic.Int64
 	renewed atomic.Int64 // since opened
 	opened  time.Time
+	fast    int // bytes written since the last slow write
 }
 
 // NewConn wraps a stream that may make no progress for timeout.
@@ -91,7 +97,14 @@ func (c *Conn) Read(p []byte) (int, error) {
 func (c *Conn) Write(p []byte) (written int, err error) {
 	for written < len(p) {
 		c.progressed()
-		n, err := c.stream.Write(p[written:min(len(p), written+writeStep)])
+		step, began := smallFrame, time.Now()
+		if c.fast >= fastAfter {
+			step = transport.MaxFrame
+		}
+		n, err := c.stream.Write(p[written:min(len(p), written+step)])
+		if c.fast += n; time.Since(began) > slowWrite {
+			c.fast = 0
+		}
 		if written += n; err != nil {
 			return written, err
 		}

@@ -16,12 +16,10 @@ import (
 	"github.com/libp2p/go-libp2p/core/peerstore"
 	"github.com/libp2p/go-libp2p/p2p/host/peerstore/pstoremem"
 	rcmgr "github.com/libp2p/go-libp2p/p2p/host/resource-manager"
-	"github.com/libp2p/go-libp2p/p2p/muxer/yamux"
-	"github.com/libp2p/go-libp2p/p2p/security/noise"
-	libp2ptls "github.com/libp2p/go-libp2p/p2p/security/tls"
-	"github.com/libp2p/go-libp2p/p2p/transport/tcp"
 	"github.com/multiformats/go-multiaddr"
 	manet "github.com/multiformats/go-multiaddr/net"
+
+	"github.com/usnode/usnode/internal/transport"
 )
 
 // What strangers can hold of a node. Memory is that of stream windows.
@@ -35,7 +33,7 @@ const (
 )
 
 // NewPeer starts a libp2p peer with no discovery, relay or port mapping. With no listen
-// addresses it only dials. It speaks TCP with TLS first, which is the fastest transport.
+// addresses it only dials.
 func NewPeer(key ed25519.PrivateKey, listen []string, allowPrivate bool) (host.Host, error) {
 	identity, err := crypto.UnmarshalEd25519PrivateKey(key)
 	if err != nil {
@@ -53,25 +51,17 @@ func NewPeer(key ed25519.PrivateKey, listen []string, allowPrivate bool) (host.H
 	if err != nil {
 		return nil, errors.Join(err, resources.Close())
 	}
-	muxer := *yamux.DefaultTransport
-	muxer.ConnectionWriteTimeout = StallTimeout
-	listening := libp2p.NoListenAddrs
+	listening, window := libp2p.NoListenAddrs, uint32(transport.DialerWindow)
 	if len(listen) > 0 {
-		listening = libp2p.ListenAddrStrings(listen...)
+		listening, window = libp2p.ListenAddrStrings(listen...), transport.ListenerWindow
 	}
 	return libp2p.New(
 		libp2p.Identity(identity),
 		listening,
 		libp2p.Peerstore(givenAddresses{peers, peers}),
-		// Without this, a second daemon could bind the same port unnoticed.
-		libp2p.Transport(tcp.NewTCPTransport, tcp.DisableReuseport()),
-		libp2p.Security(libp2ptls.ID, libp2ptls.New),
-		libp2p.Security(noise.ID, noise.New),
-		libp2p.Muxer(yamux.ID, &muxer),
+		transport.Options(StallTimeout, window),
 		libp2p.ResourceManager(resources),
 		libp2p.ConnectionGater(dialGate{allowPrivate}),
-		libp2p.DisableRelay(),
-		libp2p.DisableMetrics(),
 		libp2p.Ping(false),
 		libp2p.UserAgent("usnode"),
 	)

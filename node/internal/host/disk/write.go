@@ -1,6 +1,7 @@
 package disk
 
 import (
+	"cmp"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -58,19 +59,29 @@ func (f *Folder) makeDir(dir string) error {
 	return syncDir(f.Path)
 }
 
+// take writes each chunk while it reads and hashes the next. After an error its
+// buffers are not recycled, as a hung write may still hold one.
 func (in *Incoming) take(r io.Reader, length int64) error {
-	buf, h := chunks.Get().(*[chunkSize]byte), newHasher()
+	reading, writing, h := chunks.Get().(*[chunkSize]byte), chunks.Get().(*[chunkSize]byte), newHasher()
+	written := make(chan error, 1)
+	written <- nil
 	for left := length; left > 0; left -= chunkSize {
-		chunk := buf[:min(chunkSize, left)]
-		if _, err := io.ReadFull(r, chunk); err != nil {
+		chunk := reading[:min(chunkSize, left)]
+		_, err := io.ReadFull(r, chunk)
+		if err == nil {
+			h.add(chunk)
+		}
+		if err := cmp.Or(<-written, err); err != nil {
 			return err
 		}
-		h.add(chunk)
-		if err := in.folder.do(func() error { _, err := in.file.Write(chunk); return err }); err != nil {
-			return err
-		}
+		go func() { written <- in.folder.do(func() error { _, err := in.file.Write(chunk); return err }) }()
+		reading, writing = writing, reading
 	}
-	chunks.Put(buf)
+	if err := <-written; err != nil {
+		return err
+	}
+	chunks.Put(reading)
+	chunks.Put(writing)
 	in.Subtrees = Pack(&h.subtrees, length)
 	return h.check(in.Root)
 }

@@ -100,6 +100,10 @@ func (a *assembly) function(name string, frame int, body func()) {
 	a.op("MOVQ", "dst+0(FP)", "DI")
 	a.op("MOVQ", "src+8(FP)", "SI")
 	a.op("MOVQ", "prefix+16(FP)", "DX")
+	// A permutation is too long for the CPU to look past it, so the blocks after the next are fetched by hand.
+	for line := range 8 {
+		a.op("PREFETCHT0", at(1024+64*line, "SI"))
+	}
 	body()
 	a.op("VZEROUPPER")
 	a.op("RET")
