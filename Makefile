@@ -21,7 +21,7 @@ test-contracts: contracts
 	npx hardhat test </dev/null
 
 test-go: $(NPM)
-	go test -vet=off $(filter-out $(END_TO_END:./%=github.com/usnode/usnode/%),$(shell go list ./... | grep -v /node_modules/))
+	go test -vet=off $(filter-out $(END_TO_END:./%=github.com/usnode/usnode/%),$(shell go list ./...))
 
 # The race detector needs a C compiler, and makes tests several times as slow.
 test-race:

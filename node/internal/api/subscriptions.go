@@ -47,7 +47,7 @@ func (s *Server) subscribe(ctx context.Context, open func() (feed, error)) (*rpc
 			}
 		})
 		select {
-		case <-sub.Err():
+		case <-sub.Err(): //nolint:errcheck // it only says that the client has left
 		case <-ctx.Done():
 		}
 		cancel()

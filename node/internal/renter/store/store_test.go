@@ -279,7 +279,7 @@ func TestTheOpsAndTheDatabaseOfTheFirstReleaseStillOpen(t *testing.T) {
 	defer old.Close()
 	describe := func(s *Store) string {
 		spooled := must(s.Read().File("spooled"))
-		return fmt.Sprint(dump(s), journal(s), must(s.Publication()), must(s.Lineages()), must(s.Promises()),
+		return fmt.Sprintf("%v %v %v %v %v %v %v", dump(s), journal(s), must(s.Publication()), must(s.Lineages()), must(s.Promises()),
 			must(s.Tree(5).Roots(0, 9)), must(s.Read().SpooledData(spooled.ID)))
 	}
 	if got, want := describe(old), describe(fresh); got != want {
