@@ -6,7 +6,7 @@ GOLANGCI_VERSION := v2.15.0
 GOLANGCI := build/golangci-lint-$(GOLANGCI_VERSION)
 NPM := node_modules/.package-lock.json
 # The packages in which goroutines share state.
-CONCURRENT := ./internal/chain ./internal/ledger ./internal/alerts ./node/...
+CONCURRENT := ./internal/chain ./internal/alerts ./node ./node/internal/host/... ./node/internal/renter ./node/internal/s3
 END_TO_END := ./test/cli ./test/e2e ./test/ganache ./test/s3 ./test/chaos ./test/release
 
 .PHONY: build test test-contracts test-go test-race test-e2e test-browser clients contracts bindings lint chaos gas bench release
@@ -23,9 +23,12 @@ test-contracts: contracts
 test-go: $(NPM)
 	go test -vet=off $(filter-out $(END_TO_END:./%=github.com/usnode/usnode/%),$(shell go list ./...))
 
-# The race detector needs a C compiler, and makes tests several times as slow.
+# The race detector needs a C compiler. It watches our code and the standard library:
+# watching SQLite and the EVM as well would make it several times as slow.
 test-race:
-	CGO_ENABLED=1 go test -vet=off -race -short $(CONCURRENT)
+	CGO_ENABLED=1 go test -vet=off -race -short -tags pebblegozstd -ldflags=-w \
+		-gcflags='all=-race=false -d=checkptr=0 -dwarf=false' -gcflags='std=-dwarf=false' \
+		-gcflags='golang.org/x/sync/...=' -gcflags='github.com/usnode/...=' $(CONCURRENT)
 
 # The Go cache does not know of the binary, so these always run.
 test-e2e: build clients $(NPM)

@@ -62,7 +62,8 @@ func TestBidsOnlyOnSafeTerms(t *testing.T) {
 	if price := w.auction(first).Bids[0].Price; price.Cmp(w.env.Config.Host.StoragePrice.Wei()) != 0 {
 		t.Errorf("the host bid %v", price)
 	}
-	if s := w.status(); s.Accepting || s.NotAccepting == "" || s.OpenBids != 2 || s.Space.Free != 0 {
+	w.until("the host's own ledger has both bids", func() bool { return w.status().OpenBids == 2 })
+	if s := w.status(); s.Accepting || s.NotAccepting == "" || s.Space.Free != 0 {
 		t.Errorf("status %+v", s)
 	}
 
