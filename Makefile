@@ -6,13 +6,17 @@ GOLANGCI_VERSION := v2.15.0
 GOLANGCI := build/golangci-lint-$(GOLANGCI_VERSION)
 NPM := node_modules/.package-lock.json
 # The packages in which goroutines share state.
-CONCURRENT := ./internal/chain ./internal/alerts ./node ./node/internal/host/... ./node/internal/renter ./node/internal/s3
+CONCURRENT := ./internal/chain ./internal/alerts ./internal/transport ./node ./node/internal/host/store ./node/internal/host/disk
+ROLES := ./node/internal/host ./node/internal/renter
+RACE_TESTS := TestWholeLife|TestASlowHostIsRaced|TestTheSpoolIsReadable|TestAHostThatProves
+# Go's tools spend much of their time collecting garbage.
+QUICKLY := GOGC=400 GOMEMLIMIT=3GiB
 END_TO_END := ./test/cli ./test/e2e ./test/ganache ./test/s3 ./test/chaos ./test/release
 
 .PHONY: build test test-contracts test-go test-race test-e2e test-browser clients contracts bindings lint chaos gas bench release
 
 build:
-	go build -o $(USNODE_BINARY) ./cmd/usnode
+	$(QUICKLY) go build -o $(USNODE_BINARY) ./cmd/usnode
 
 test: test-contracts test-go test-race test-e2e test-browser
 
@@ -23,12 +27,12 @@ test-contracts: contracts
 test-go: $(NPM)
 	go test -vet=off $(filter-out $(END_TO_END:./%=github.com/usnode/usnode/%),$(shell go list ./...))
 
-# The race detector needs a C compiler. It watches our code and the standard library:
-# watching SQLite and the EVM as well would make it several times as slow.
+# The race detector needs a C compiler. It makes the roles' tests several times as slow,
+# so only their busiest ones run; RACE_TESTS=. runs them all.
 test-race:
-	CGO_ENABLED=1 go test -vet=off -race -short -tags pebblegozstd -ldflags=-w \
-		-gcflags='all=-race=false -d=checkptr=0 -dwarf=false' -gcflags='std=-dwarf=false' \
-		-gcflags='golang.org/x/sync/...=' -gcflags='github.com/usnode/...=' $(CONCURRENT)
+	CGO_ENABLED=1 $(QUICKLY) go build -race $(CONCURRENT) $(ROLES) ./node/internal/role/roletest
+	CGO_ENABLED=1 go test -vet=off -race -short $(CONCURRENT)
+	CGO_ENABLED=1 go test -vet=off -race -run '$(RACE_TESTS)' $(ROLES)
 
 # The Go cache does not know of the binary, so these always run.
 test-e2e: build clients $(NPM)
@@ -53,12 +57,12 @@ bindings: contracts
 	npm run --silent dapp
 
 $(GOLANGCI):
-	GOBIN=$(CURDIR)/build go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
+	$(QUICKLY) GOBIN=$(CURDIR)/build go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
 	mv build/golangci-lint $@
 
 lint: $(GOLANGCI) $(NPM)
-	go vet ./...
-	$(GOLANGCI) run
+	$(QUICKLY) go vet ./...
+	$(QUICKLY) $(GOLANGCI) run
 	npx solhint --disc --noPoster --max-warnings 0 'contracts/**/*.sol'
 	npm run --silent lint
 	npm run --silent typecheck

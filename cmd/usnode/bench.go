@@ -18,7 +18,7 @@ func benchCommand() *cli.Command {
 			"It runs throwaway devnets in the temporary folder, or under --dir.", "usnode bench", "usnode bench --only hash,3-of-6", "usnode bench --only memory"),
 		Flags: []cli.Flag{
 			&cli.StringFlag{Name: "only", Usage: "a `LIST` among " + strings.Join(bench.Sections(), ", ") + "; memory runs only if named, and needs 17 GiB of disk"},
-			&cli.StringFlag{Name: "size", Value: "2 GiB", Usage: "the `SIZE` of each transfer, with its parity; six times that must fit on the disk"},
+			&cli.StringFlag{Name: "size", Value: "1 GiB", Usage: "the `SIZE` of each transfer, with its parity; six times that must fit on the disk"},
 			&cli.BoolFlag{Name: bench.KernelFlag, Hidden: true},
 		},
 		Action: action(runBench),

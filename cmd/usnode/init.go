@@ -118,7 +118,7 @@ func (c *call) welcome(made initResult, chain config.Chain) {
 		c.say("")
 	}
 	if made.Local {
-		c.say("This is a local development chain, so its profile was applied: loopback only, 3-of-6, short waits.")
+		c.say("This is a local development chain, so its defaults were applied, under any --set: loopback only, 3-of-6, short waits.")
 	}
 	if made.Funded {
 		c.say("The account got %s of play money.", units.FormatMoney(deploy.PlayMoney))

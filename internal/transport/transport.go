@@ -74,7 +74,7 @@ func secure(ctx context.Context, handshake func(context.Context, net.Conn, peer.
 	return &secureConn{SecureConn: conn, raw: raw}, nil
 }
 
-// Buffers are held only during a call, or while they hold data, so that idle connections cost nothing.
+// Buffers are held only during a call, or while they hold data, so that idle connections cost little.
 type buffer struct {
 	space [MaxFrame + 16<<10]byte
 	data  []byte
