@@ -137,7 +137,7 @@ func (d *Download) readAhead(extents []store.Extent, from, to int64) {
 func (d *Download) reserve(p *piece, started int64) bool {
 	size := int64(p.end - p.start)
 	for {
-		if consumed := d.consumed.Load(); started-consumed < min(maxWindow, firstWindow+2*consumed) {
+		if consumed := d.consumed.Load(); started-consumed < min(maxWindow, firstWindow+16*consumed) {
 			select {
 			case d.spare <- struct{}{}:
 				return true

@@ -1,7 +1,6 @@
 package disk
 
 import (
-	"cmp"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -59,29 +58,19 @@ func (f *Folder) makeDir(dir string) error {
 	return syncDir(f.Path)
 }
 
-// take writes each chunk while it reads and hashes the next. After an error its
-// buffers are not recycled, as a hung write may still hold one.
 func (in *Incoming) take(r io.Reader, length int64) error {
-	reading, writing, h := chunks.Get().(*[chunkSize]byte), chunks.Get().(*[chunkSize]byte), newHasher()
-	written := make(chan error, 1)
-	written <- nil
+	buf, h := chunks.Get().(*[chunkSize]byte), newHasher()
 	for left := length; left > 0; left -= chunkSize {
-		chunk := reading[:min(chunkSize, left)]
-		_, err := io.ReadFull(r, chunk)
-		if err == nil {
-			h.add(chunk)
-		}
-		if err := cmp.Or(<-written, err); err != nil {
+		chunk := buf[:min(chunkSize, left)]
+		if _, err := io.ReadFull(r, chunk); err != nil {
 			return err
 		}
-		go func() { written <- in.folder.do(func() error { _, err := in.file.Write(chunk); return err }) }()
-		reading, writing = writing, reading
+		h.add(chunk)
+		if err := in.folder.do(func() error { _, err := in.file.Write(chunk); return err }); err != nil {
+			return err
+		}
 	}
-	if err := <-written; err != nil {
-		return err
-	}
-	chunks.Put(reading)
-	chunks.Put(writing)
+	chunks.Put(buf)
 	in.Subtrees = Pack(&h.subtrees, length)
 	return h.check(in.Root)
 }
