@@ -7,7 +7,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/usnode/usnode/internal/bench"
+	"github.com/usnode/usnode/internal/app/bench"
 	"github.com/usnode/usnode/internal/units"
 )
 

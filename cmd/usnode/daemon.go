@@ -9,7 +9,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/usnode/usnode/internal/devnet"
+	"github.com/usnode/usnode/internal/app/devnet"
 	"github.com/usnode/usnode/node"
 	"github.com/usnode/usnode/node/client"
 	"github.com/usnode/usnode/proof"

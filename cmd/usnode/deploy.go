@@ -14,9 +14,9 @@ import (
 	"github.com/ethereum/go-ethereum/crypto"
 	"github.com/urfave/cli/v2"
 
+	"github.com/usnode/usnode/internal/app/deploy"
 	"github.com/usnode/usnode/internal/chain"
 	"github.com/usnode/usnode/internal/config"
-	"github.com/usnode/usnode/internal/deploy"
 	"github.com/usnode/usnode/internal/keys"
 	"github.com/usnode/usnode/internal/ledger"
 	"github.com/usnode/usnode/internal/units"

@@ -9,8 +9,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/usnode/usnode/internal/demo"
-	"github.com/usnode/usnode/internal/devnet"
+	"github.com/usnode/usnode/internal/app/demo"
+	"github.com/usnode/usnode/internal/app/devnet"
 )
 
 func demoCommand() *cli.Command {

@@ -9,8 +9,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/usnode/usnode/internal/app/transfer"
 	"github.com/usnode/usnode/internal/names"
-	"github.com/usnode/usnode/internal/transfer"
 	"github.com/usnode/usnode/internal/units"
 	"github.com/usnode/usnode/node/client"
 )

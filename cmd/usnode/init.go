@@ -9,8 +9,8 @@ import (
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/urfave/cli/v2"
 
+	"github.com/usnode/usnode/internal/app/deploy"
 	"github.com/usnode/usnode/internal/config"
-	"github.com/usnode/usnode/internal/deploy"
 	"github.com/usnode/usnode/internal/units"
 	"github.com/usnode/usnode/node"
 )

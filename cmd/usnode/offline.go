@@ -10,8 +10,8 @@ import (
 	"github.com/ethereum/go-ethereum/rlp"
 	"github.com/urfave/cli/v2"
 
+	"github.com/usnode/usnode/internal/app/transfer"
 	"github.com/usnode/usnode/internal/safefile"
-	"github.com/usnode/usnode/internal/transfer"
 	"github.com/usnode/usnode/market"
 	"github.com/usnode/usnode/metafile"
 	"github.com/usnode/usnode/node/client"

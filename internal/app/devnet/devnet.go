@@ -16,8 +16,8 @@ import (
 	"github.com/gofrs/flock"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/usnode/usnode/internal/app/deploy"
 	"github.com/usnode/usnode/internal/config"
-	"github.com/usnode/usnode/internal/deploy"
 	"github.com/usnode/usnode/internal/devchain"
 	"github.com/usnode/usnode/internal/units"
 	"github.com/usnode/usnode/market"

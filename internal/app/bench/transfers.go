@@ -7,7 +7,7 @@ import (
 	"runtime"
 	"time"
 
-	"github.com/usnode/usnode/internal/devnet"
+	"github.com/usnode/usnode/internal/app/devnet"
 	"github.com/usnode/usnode/node/client"
 )
 

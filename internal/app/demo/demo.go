@@ -14,9 +14,9 @@ import (
 
 	"github.com/ethereum/go-ethereum/common"
 
+	"github.com/usnode/usnode/internal/app/deploy"
+	"github.com/usnode/usnode/internal/app/devnet"
 	"github.com/usnode/usnode/internal/chain"
-	"github.com/usnode/usnode/internal/deploy"
-	"github.com/usnode/usnode/internal/devnet"
 	"github.com/usnode/usnode/internal/ledger"
 	"github.com/usnode/usnode/internal/units"
 	"github.com/usnode/usnode/proof"
