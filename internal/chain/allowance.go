@@ -3,6 +3,8 @@ package chain
 import (
 	"context"
 	"math/big"
+
+	"github.com/usnode/usnode/internal/wei"
 )
 
 // An Allowance says how much more gas money the owner's budget can spare for the
@@ -23,5 +25,5 @@ func (s *Sender) allowedPrice(ctx context.Context, f *flight, limit *big.Int) (*
 	if err != nil || more == nil {
 		return limit, err
 	}
-	return bigMin(limit, perGas(new(big.Int).Add(more, f.maxFee()), f.latest().Gas())), nil
+	return wei.Min(limit, perGas(new(big.Int).Add(more, f.maxFee()), f.latest().Gas())), nil
 }

@@ -5,6 +5,8 @@ import (
 
 	"github.com/ethereum/go-ethereum/core/types"
 	"github.com/ethereum/go-ethereum/params"
+
+	"github.com/usnode/usnode/internal/wei"
 )
 
 const (
@@ -27,12 +29,12 @@ func (p price) covers(other price) bool {
 }
 
 func (p price) atLeast(other price) price {
-	return price{bigMax(p.tip, other.tip), bigMax(p.feeCap, other.feeCap)}
+	return price{wei.Max(p.tip, other.tip), wei.Max(p.feeCap, other.feeCap)}
 }
 
 func (p price) atMost(limit *big.Int) price {
-	feeCap := bigMin(p.feeCap, limit)
-	return price{bigMin(p.tip, feeCap), feeCap}
+	feeCap := wei.Min(p.feeCap, limit)
+	return price{wei.Min(p.tip, feeCap), feeCap}
 }
 
 // marketPrice stays minable while the base fee doubles.
@@ -50,14 +52,14 @@ func stepUp(v *big.Int) *big.Int {
 func stepBelow(limit *big.Int) *big.Int {
 	v := new(big.Int).Sub(limit, big.NewInt(1))
 	v.Lsh(v, 3).Quo(v, big.NewInt(9))
-	return bigMax(v, new(big.Int))
+	return wei.Max(v, new(big.Int))
 }
 
 // firstOffer returns a new transaction's price, and the least fee cap that is worth sending.
 // The price leaves room for a replacement, unless it then could not be mined.
 func firstOffer(baseFee, tip, limit *big.Int, urgent bool) (offer price, least *big.Int) {
-	least = bigMin(new(big.Int).Add(stepUp(baseFee), tip), limit)
-	offer = marketPrice(baseFee, tip).atMost(bigMax(stepBelow(limit), least))
+	least = wei.Min(new(big.Int).Add(stepUp(baseFee), tip), limit)
+	offer = marketPrice(baseFee, tip).atMost(wei.Max(stepBelow(limit), least))
 	return offer.allInIfLast(limit, urgent), least
 }
 
@@ -76,18 +78,4 @@ func replacement(old, want price, limit *big.Int, urgent bool) (price, bool) {
 		return price{}, false
 	}
 	return want.atLeast(least).atMost(limit).allInIfLast(limit, urgent), true
-}
-
-func bigMax(a, b *big.Int) *big.Int {
-	if a.Cmp(b) >= 0 {
-		return a
-	}
-	return b
-}
-
-func bigMin(a, b *big.Int) *big.Int {
-	if a.Cmp(b) <= 0 {
-		return a
-	}
-	return b
 }

@@ -9,6 +9,8 @@ import (
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/core/types"
+
+	"github.com/usnode/usnode/internal/wei"
 )
 
 // A flight is one nonce, from its first signature until it is well confirmed.
@@ -85,7 +87,7 @@ func (f *flight) carries(tx Tx) bool {
 func (f *flight) maxFee() *big.Int {
 	most := new(big.Int)
 	for _, a := range f.attempts {
-		most = bigMax(most, new(big.Int).Sub(a.Cost(), a.Value()))
+		most = wei.Max(most, new(big.Int).Sub(a.Cost(), a.Value()))
 	}
 	return most
 }

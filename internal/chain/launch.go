@@ -8,6 +8,8 @@ import (
 
 	"github.com/ethereum/go-ethereum/common/hexutil"
 	"github.com/ethereum/go-ethereum/core/types"
+
+	"github.com/usnode/usnode/internal/wei"
 )
 
 // launch gives tx the next nonce, saves it and sends it.
@@ -34,7 +36,7 @@ func (s *Sender) launch(ctx context.Context, tx Tx, gas uint64) (*outcome, error
 	affordable := perGas(new(big.Int).Sub(free, tx.Value), gas)
 	if affordable.Cmp(least) < 0 || free.Cmp(tx.Value) < 0 {
 		need := new(big.Int).Mul(least, new(big.Int).SetUint64(gas))
-		return nil, fmt.Errorf("%w: %v has %v wei free and needs %v", ErrInsufficientFunds, s.address, bigMax(free, new(big.Int)), need.Add(need, tx.Value))
+		return nil, fmt.Errorf("%w: %v has %v wei free and needs %v", ErrInsufficientFunds, s.address, wei.Max(free, new(big.Int)), need.Add(need, tx.Value))
 	}
 	if err := s.sign(ctx, f, types.DynamicFeeTx{To: tx.To, Data: tx.Data, Value: tx.Value, Gas: gas}, offer.atMost(affordable), head, false); err != nil {
 		return nil, err
@@ -56,8 +58,8 @@ func (s *Sender) feeLimit(urgent bool) *big.Int {
 	return stepBelow(s.cfg.MaxFee)
 }
 
-func perGas(wei *big.Int, gas uint64) *big.Int {
-	return new(big.Int).Div(wei, new(big.Int).SetUint64(gas))
+func perGas(amount *big.Int, gas uint64) *big.Int {
+	return new(big.Int).Div(amount, new(big.Int).SetUint64(gas))
 }
 
 // sign makes and saves the flight's next attempt.
@@ -134,6 +136,6 @@ func (s *Sender) readAccount(ctx context.Context, head Block) (account, error) {
 		}
 		acct.tip = gasPrice.Sub(gasPrice, head.BaseFee)
 	}
-	acct.tip = bigMax(acct.tip, big.NewInt(1))
+	acct.tip = wei.Max(acct.tip, big.NewInt(1))
 	return acct, nil
 }

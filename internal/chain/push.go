@@ -9,6 +9,8 @@ import (
 
 	"github.com/ethereum/go-ethereum/core/types"
 	"github.com/ethereum/go-ethereum/params"
+
+	"github.com/usnode/usnode/internal/wei"
 )
 
 const (
@@ -106,7 +108,7 @@ func (s *Sender) review(ctx context.Context, f *flight, ahead []*flight, floor *
 	if err != nil {
 		return err
 	}
-	offer, ok := replacement(old, want, bigMin(allowed, affordable), urgent)
+	offer, ok := replacement(old, want, wei.Min(allowed, affordable), urgent)
 	switch {
 	case ok:
 		f.stuck = ""

@@ -12,6 +12,7 @@ import (
 	"github.com/ethereum/go-ethereum/core/types"
 
 	"github.com/usnode/usnode/internal/sqlite"
+	"github.com/usnode/usnode/internal/wei"
 )
 
 var txMigrations = []string{`
@@ -118,7 +119,7 @@ func (st *txStore) addAttempt(ctx context.Context, f *flight, a attempt) error {
 	if err != nil {
 		return err
 	}
-	id, fee := f.id, bigMax(f.maxFee(), new(big.Int).Sub(a.Cost(), a.Value())).String()
+	id, fee := f.id, wei.Max(f.maxFee(), new(big.Int).Sub(a.Cost(), a.Value())).String()
 	err = st.db.Update(ctx, func(tx *sql.Tx) (err error) {
 		if id == 0 {
 			err = tx.QueryRow(`INSERT INTO flights (key, urgent, signed_at, fee) VALUES (?, ?, ?, ?) RETURNING id`,

@@ -12,6 +12,8 @@ import (
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
 	"github.com/ethereum/go-ethereum/core/types"
+
+	"github.com/usnode/usnode/internal/wei"
 )
 
 const (
@@ -165,7 +167,7 @@ func (s *Sender) land(ctx context.Context, f *flight, r *receiptJSON) error {
 		return err // a receipt from an abandoned block counts for nothing
 	}
 	a, _ := f.attemptWith(r.TransactionHash)
-	paid := bigMin(a.GasFeeCap(), new(big.Int).Add(block.BaseFee, a.GasTipCap()))
+	paid := wei.Min(a.GasFeeCap(), new(big.Int).Add(block.BaseFee, a.GasTipCap()))
 	if r.EffectiveGasPrice != nil {
 		paid = r.EffectiveGasPrice.ToInt()
 	}

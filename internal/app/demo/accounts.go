@@ -11,6 +11,7 @@ import (
 
 	"github.com/usnode/usnode/internal/ledger"
 	"github.com/usnode/usnode/internal/units"
+	"github.com/usnode/usnode/internal/wei"
 )
 
 // An Account is one node's part in the story. The events give Paid, Earned and
@@ -25,15 +26,6 @@ type Account struct {
 	Net     *big.Int `json:"net"` // the change in its wallet and its credit together
 }
 
-func add(total *big.Int, amounts ...*big.Int) *big.Int {
-	for _, amount := range amounts {
-		total.Add(total, amount)
-	}
-	return total
-}
-
-func sum(amounts ...*big.Int) *big.Int { return add(new(big.Int), amounts...) }
-
 func (s *story) accounts(ctx context.Context) (err error) {
 	s.net.StopNodes()
 	s.net.Chain.SetAutoMine(false) // so that every figure is of one block
@@ -42,7 +34,7 @@ func (s *story) accounts(ctx context.Context) (err error) {
 	}
 	accounts := map[common.Address]*Account{}
 	for _, node := range s.net.Nodes() {
-		accounts[node.Account()] = &Account{s.name(node.Account()), node.Address, sum(), sum(), sum(), sum(), sum()}
+		accounts[node.Account()] = &Account{s.name(node.Account()), node.Address, wei.Sum(), wei.Sum(), wei.Sum(), wei.Sum(), wei.Sum()}
 	}
 	if err := s.addEvents(accounts); err != nil {
 		return err
@@ -55,20 +47,20 @@ func (s *story) accounts(ctx context.Context) (err error) {
 	}
 	const row = "   %-7s %15s %15s %15s %15s %15s"
 	s.say(row, "", "paid", "earned", "lost", "gas", "net")
-	net, earned := sum(), sum()
-	s.Gas = sum()
+	net, earned := wei.Sum(), wei.Sum()
+	s.Gas = wei.Sum()
 	for _, node := range s.net.Nodes() {
 		a := accounts[node.Account()]
 		s.say(row, a.Name, cell(a.Paid), cell(a.Earned), cell(a.Slashed), cell(a.Gas), cell(a.Net))
-		if explained := sum(a.Net, a.Paid, a.Slashed, a.Gas); explained.Cmp(a.Earned) != 0 {
+		if explained := wei.Sum(a.Net, a.Paid, a.Slashed, a.Gas); explained.Cmp(a.Earned) != 0 {
 			return fmt.Errorf("the balance of %s is %v wei off what the events say", a.Name, explained.Sub(explained, a.Earned))
 		}
 		s.Accounts = append(s.Accounts, *a)
-		add(net, a.Net)
-		add(earned, a.Earned)
-		add(s.Gas, a.Gas)
+		net = wei.Sum(net, a.Net)
+		earned = wei.Sum(earned, a.Earned)
+		s.Gas = wei.Sum(s.Gas, a.Gas)
 	}
-	missing := sum(net, s.Gas, s.Burned)
+	missing := wei.Sum(net, s.Gas, s.Burned)
 	if s.Balanced = missing.Sign() == 0; !s.Balanced {
 		return fmt.Errorf("the coins are %v wei off", missing)
 	}
@@ -94,16 +86,16 @@ func (s *story) addEvents(accounts map[common.Address]*Account) error {
 			return fmt.Errorf("contract %d is still %v", c.ID, c.State)
 		}
 		renter, host := accounts[c.Terms.Renter], accounts[c.Host]
-		add(renter.Paid, c.Deposit).Sub(renter.Paid, c.Settlement.RenterRefund)
-		add(host.Slashed, c.Collateral).Sub(host.Slashed, c.Settlement.CollateralReturned)
-		add(host.Earned, c.Settlement.HostEarned)
+		renter.Paid = wei.Sum(renter.Paid, wei.Sub(c.Deposit, c.Settlement.RenterRefund))
+		host.Slashed = wei.Sum(host.Slashed, wei.Sub(c.Collateral, c.Settlement.CollateralReturned))
+		host.Earned = wei.Sum(host.Earned, c.Settlement.HostEarned)
 		proofs, err := s.ledger.Events(ledger.EventFilter{Contract: c.ID, Name: "Proved"})
 		if err != nil {
 			return err
 		}
 		for _, proved := range proofs {
-			add(renter.Paid, amount(proved, "fee"))
-			add(host.Earned, amount(proved, "fee"))
+			renter.Paid = wei.Sum(renter.Paid, amount(proved, "fee"))
+			host.Earned = wei.Sum(host.Earned, amount(proved, "fee"))
 		}
 	}
 	return nil
@@ -125,7 +117,7 @@ func (s *story) addChain(ctx context.Context, accounts map[common.Address]*Accou
 		}
 		for _, r := range receipts {
 			if account := accounts[r.From]; account != nil {
-				add(account.Gas, new(big.Int).Mul(r.GasUsed.ToInt(), r.EffectiveGasPrice.ToInt()))
+				account.Gas = wei.Sum(account.Gas, new(big.Int).Mul(r.GasUsed.ToInt(), r.EffectiveGasPrice.ToInt()))
 			}
 		}
 	}
@@ -142,7 +134,7 @@ func (s *story) addChain(ctx context.Context, accounts map[common.Address]*Accou
 		if err != nil {
 			return err
 		}
-		account.Net.Sub(sum(balance, credit), before.ToInt())
+		account.Net.Sub(wei.Sum(balance, credit), before.ToInt())
 	}
 	return nil
 }

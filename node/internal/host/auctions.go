@@ -7,6 +7,7 @@ import (
 	"github.com/usnode/usnode/internal/alerts"
 	"github.com/usnode/usnode/internal/ledger"
 	"github.com/usnode/usnode/internal/units"
+	"github.com/usnode/usnode/internal/wei"
 )
 
 const day = 24 * 3600
@@ -29,10 +30,10 @@ func (d *duties) startAuction(ctx context.Context, b *book, a *ledger.Auction, n
 // wants judges an auction without asking the chain or the store.
 func (h *Host) wants(b *book, a *ledger.Auction, now uint64) bool {
 	r := &a.Request
-	if a.Finalized || now >= r.Deadline || h.hasBid(a) || !r.Admits(b.entry.Record) || less(h.cfg.MaxBond.Wei(), r.Bond) {
+	if a.Finalized || now >= r.Deadline || h.hasBid(a) || !r.Admits(b.entry.Record) || wei.Less(h.cfg.MaxBond.Wei(), r.Bond) {
 		return false
 	}
-	if len(a.Bids) >= a.BookSize() && !less(h.cfg.StoragePrice.Wei(), a.Bids[len(a.Bids)-1].Price) {
+	if len(a.Bids) >= a.BookSize() && !wei.Less(h.cfg.StoragePrice.Wei(), a.Bids[len(a.Bids)-1].Price) {
 		return false
 	}
 	return h.checkTerms(a.Terms, r.MaxStoragePrice, uint64(r.Duration), a.Collateral()) == nil
@@ -78,10 +79,10 @@ func (h *Host) overBidGas(ctx context.Context, f *funds, bids int64) (bool, erro
 		return false, err
 	}
 	limit := h.cfg.DailyBidGas.Wei()
-	h.env.Alerts.Set(limit.Sign() > 0 && less(limit, add(spent, f.gas(bidGas))), alerts.Alert{
+	h.env.Alerts.Set(limit.Sign() > 0 && wei.Less(limit, wei.Sum(spent, f.gas(bidGas))), alerts.Alert{
 		ID:      "host/bid-gas",
 		Message: fmt.Sprintf("Another bid would pass the limit of %s a day on gas for bids, so the host is not bidding.", units.FormatMoney(limit)),
 		Action:  "Wait, or raise host.daily_bid_gas and restart.",
 	})
-	return less(limit, add(spent, f.gas(bids*bidGas))), nil
+	return wei.Less(limit, wei.Sum(spent, f.gas(bids*bidGas))), nil
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/usnode/usnode/internal/ledger"
+	"github.com/usnode/usnode/internal/wei"
 	"github.com/usnode/usnode/market"
 	"github.com/usnode/usnode/proof"
 )
@@ -59,7 +60,7 @@ func (h *Host) activationDeadline(c *ledger.Contract) uint64 {
 
 // fullCollateral is what a contract locks once it is active.
 func fullCollateral(c *ledger.Contract) *big.Int {
-	return bigMax(c.Collateral, market.StorageCost(c.Terms.CollateralRate, c.Size, c.End-c.Start))
+	return wei.Max(c.Collateral, market.StorageCost(c.Terms.CollateralRate, c.Size, c.End-c.Start))
 }
 
 // A stake is what one contract, bid or offer ties up, or all of them together.
@@ -72,7 +73,7 @@ type stake struct {
 }
 
 func (s stake) plus(o stake) stake {
-	return stake{s.contracts + o.contracts, s.sectors + o.sectors, s.filled + o.filled, add(s.collateral, o.collateral), add(s.unpaid, o.unpaid)}
+	return stake{s.contracts + o.contracts, s.sectors + o.sectors, s.filled + o.filled, wei.Sum(s.collateral, o.collateral), wei.Sum(s.unpaid, o.unpaid)}
 }
 
 // stakeOf is what a formation adds, given the contract that it renews, if any.
@@ -81,7 +82,7 @@ func stakeOf(f market.Formation, old *ledger.Contract, now uint64) stake {
 	if old == nil {
 		return stake{1, int64(f.Size), 0, collateral, collateral}
 	}
-	more := bigMax(new(big.Int), sub(collateral, old.Collateral))
+	more := wei.Max(new(big.Int), wei.Sub(collateral, old.Collateral))
 	return stake{0, max(0, int64(f.Size)-int64(old.Size)), 0, more, more}
 }
 
@@ -106,7 +107,7 @@ func (h *Host) commitments(except market.ContractID) (stake, error) {
 	}
 	for _, a := range b.auctions {
 		if h.hasBid(a) {
-			total = total.plus(stake{1, int64(a.Request.Size), 0, a.Collateral(), sub(a.Collateral(), a.Request.Bond)})
+			total = total.plus(stake{1, int64(a.Request.Size), 0, a.Collateral(), wei.Sub(a.Collateral(), a.Request.Bond)})
 		} else if sending[a.ID] || h.env.Sender.InFlight(fmt.Sprintf("bid/%d/", a.ID)) {
 			total = total.plus(stake{1, int64(a.Request.Size), 0, a.Collateral(), a.Collateral()})
 		}
@@ -114,7 +115,7 @@ func (h *Host) commitments(except market.ContractID) (stake, error) {
 	for _, c := range b.contracts {
 		if c.State != market.Inactive || now <= h.activationDeadline(c) {
 			full := fullCollateral(c)
-			total = total.plus(stake{1, int64(c.Size), filled[c.Lineage], full, sub(full, c.Collateral)})
+			total = total.plus(stake{1, int64(c.Size), filled[c.Lineage], full, wei.Sub(full, c.Collateral)})
 		}
 	}
 	for _, o := range offers {
@@ -171,7 +172,7 @@ type funds struct {
 func (f *funds) gas(units int64) *big.Int { return new(big.Int).Mul(f.gasPrice, big.NewInt(units)) }
 
 // reserve is what the wallet must keep for a stake: its unpaid collateral, and the gas to see it through.
-func (f *funds) reserve(s stake) *big.Int { return add(s.unpaid, f.gas(s.contracts*reserveGas)) }
+func (f *funds) reserve(s stake) *big.Int { return wei.Sum(s.unpaid, f.gas(s.contracts*reserveGas)) }
 
 // readFunds asks the chain, unless the last answer is younger than maxAge.
 func (h *Host) readFunds(ctx context.Context, maxAge time.Duration) (_ *funds, err error) {
@@ -190,22 +191,4 @@ func (h *Host) readFunds(ctx context.Context, maxAge time.Duration) (_ *funds, e
 	}
 	h.funds.Store(f)
 	return f, nil
-}
-
-func add(a, b *big.Int) *big.Int { return new(big.Int).Add(a, b) }
-func sub(a, b *big.Int) *big.Int { return new(big.Int).Sub(a, b) }
-func less(a, b *big.Int) bool    { return a.Cmp(b) < 0 }
-
-func bigMax(a, b *big.Int) *big.Int {
-	if less(a, b) {
-		return b
-	}
-	return a
-}
-
-func bigMin(a, b *big.Int) *big.Int {
-	if less(a, b) {
-		return a
-	}
-	return b
 }

@@ -6,13 +6,14 @@ import (
 
 	"github.com/ethereum/go-ethereum/crypto"
 
+	"github.com/usnode/usnode/internal/wei"
 	"github.com/usnode/usnode/market"
 	"github.com/usnode/usnode/node/internal/wire"
 	"github.com/usnode/usnode/proof"
 )
 
 func highS(s market.Signature) market.Signature {
-	sub(crypto.S256().Params().N, new(big.Int).SetBytes(s[32:64])).FillBytes(s[32:64])
+	wei.Sub(crypto.S256().Params().N, new(big.Int).SetBytes(s[32:64])).FillBytes(s[32:64])
 	s[64] ^= 27 ^ 28
 	return s
 }
@@ -32,9 +33,9 @@ func TestCheatingRenters(t *testing.T) {
 		spoil  func(*wire.Payment)
 	}
 	cheats := []cheat{
-		{"underpays bandwidth", wire.CodeBadPayment, true, func(p *wire.Payment) { p.Revision.BandwidthPaid = sub(p.Revision.BandwidthPaid, one) }},
-		{"underpays rent", wire.CodeBadPayment, true, func(p *wire.Payment) { p.Revision.StoragePaid = sub(p.Revision.StoragePaid, one) }},
-		{"raises the risk", wire.CodeBadPayment, true, func(p *wire.Payment) { p.Revision.CollateralAtRisk = add(p.Revision.CollateralAtRisk, one) }},
+		{"underpays bandwidth", wire.CodeBadPayment, true, func(p *wire.Payment) { p.Revision.BandwidthPaid = wei.Sub(p.Revision.BandwidthPaid, one) }},
+		{"underpays rent", wire.CodeBadPayment, true, func(p *wire.Payment) { p.Revision.StoragePaid = wei.Sub(p.Revision.StoragePaid, one) }},
+		{"raises the risk", wire.CodeBadPayment, true, func(p *wire.Payment) { p.Revision.CollateralAtRisk = wei.Sum(p.Revision.CollateralAtRisk, one) }},
 		{"names a wrong root", wire.CodeBadPayment, true, func(p *wire.Payment) { p.Revision.Root[0]++ }},
 		{"reuses a number", wire.CodeBadPayment, true, func(p *wire.Payment) { p.Revision.Number-- }},
 		{"signs for another contract", wire.CodeBadPayment, true, func(p *wire.Payment) { p.Revision.Contract++ }},

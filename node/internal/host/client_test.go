@@ -11,6 +11,7 @@ import (
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/crypto"
 
+	"github.com/usnode/usnode/internal/wei"
 	"github.com/usnode/usnode/market"
 	"github.com/usnode/usnode/node/internal/wire"
 	"github.com/usnode/usnode/proof"
@@ -255,7 +256,7 @@ func (c *client) settle() {
 func (c *client) checkSettled() {
 	c.Helper()
 	done := c.untilState(c.id, market.Completed)
-	if want := add(done.Terms.ContractFee, c.last.Paid()); done.Settlement.HostEarned.Cmp(want) != 0 || done.Settlement.Burned.Sign() != 0 {
+	if want := wei.Sum(done.Terms.ContractFee, c.last.Paid()); done.Settlement.HostEarned.Cmp(want) != 0 || done.Settlement.Burned.Sign() != 0 {
 		c.Fatalf("settled as %+v, want %v earned", done.Settlement, want)
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/usnode/usnode/internal/alerts"
 	"github.com/usnode/usnode/internal/chain"
 	"github.com/usnode/usnode/internal/ledger"
+	"github.com/usnode/usnode/internal/wei"
 	"github.com/usnode/usnode/market"
 	"github.com/usnode/usnode/node/internal/host/disk"
 )
@@ -82,7 +83,7 @@ func (h *Host) advance(ctx context.Context, id market.ContractID) error {
 	}
 	switch h.due(c, head) {
 	case activate:
-		return h.transact(ctx, h.ledger.Activate(id, sub(fullCollateral(c), c.Collateral)))
+		return h.transact(ctx, h.ledger.Activate(id, wei.Sub(fullCollateral(c), c.Collateral)))
 	case expire:
 		return h.transact(ctx, h.ledger.Expire(id))
 	case answer:

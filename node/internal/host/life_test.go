@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/usnode/usnode/internal/ledger"
+	"github.com/usnode/usnode/internal/wei"
 	"github.com/usnode/usnode/market"
 	"github.com/usnode/usnode/node/internal/wire"
 	"github.com/usnode/usnode/proof"
@@ -51,7 +52,7 @@ func TestWholeLife(t *testing.T) {
 	w.sync()
 	fee := c.events(c.id, "Proved")[0].Args["fee"]
 	if s := w.status(); s.Contracts != 2 || s.CollateralAtRisk.Cmp(c.last.CollateralAtRisk) != 0 || s.Earned.Cmp(milliEther(1)) != 0 ||
-		s.Unsettled.Cmp(add(milliEther(4), c.last.Paid())) != 0 || s.Space.Used != proof.SectorSize+64+300<<10 || s.BytesReceived != uint64(s.Space.Used) {
+		s.Unsettled.Cmp(wei.Sum(milliEther(4), c.last.Paid())) != 0 || s.Space.Used != proof.SectorSize+64+300<<10 || s.BytesReceived != uint64(s.Space.Used) {
 		t.Errorf("status %+v after a proof fee of %v", s, fee)
 	}
 	if deadlines, err := w.host.Deadlines(t.Context()); err != nil || len(deadlines) != 2 || deadlines[0].Due != w.contract(c.id).FinalDeadline() {
@@ -73,7 +74,7 @@ func TestWholeLife(t *testing.T) {
 	})
 	w.sync()
 	days, err := w.host.Earnings(t.Context(), 0)
-	if w.check(err); len(days) != 2 || days[0].ProofFees.Cmp(milliEther(1)) != 0 || days[1].Settlements.Cmp(add(milliEther(4), c.last.Paid())) != 0 {
+	if w.check(err); len(days) != 2 || days[0].ProofFees.Cmp(milliEther(1)) != 0 || days[1].Settlements.Cmp(wei.Sum(milliEther(4), c.last.Paid())) != 0 {
 		t.Errorf("earnings %+v", days)
 	}
 	if s := w.status(); s.Space.Used != 0 || s.Space.Reserved != 0 || s.CollateralLocked.Sign() != 0 || len(w.env.Alerts.List()) != 0 {

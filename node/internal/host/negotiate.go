@@ -9,6 +9,7 @@ import (
 
 	"github.com/usnode/usnode/internal/ledger"
 	"github.com/usnode/usnode/internal/units"
+	"github.com/usnode/usnode/internal/wei"
 	"github.com/usnode/usnode/market"
 	"github.com/usnode/usnode/node/internal/host/store"
 	"github.com/usnode/usnode/node/internal/wire"
@@ -148,17 +149,17 @@ func (h *Host) checkOffer(ctx context.Context, offer store.Offer, old *ledger.Co
 	}
 	needed, refund := f.Terms.ContractFee, new(big.Int)
 	if last := offer.Last; last != nil {
-		needed = add(needed, market.StorageCost(f.StoragePrice, last.Sectors, f.End-now))
+		needed = wei.Sum(needed, market.StorageCost(f.StoragePrice, last.Sectors, f.End-now))
 		if old.Terms.Renter == f.Terms.Renter {
 			unserved := market.StorageCost(old.StoragePrice, last.Capacity, old.End-min(now, old.End))
-			refund = add(old.Unspent(*last), bigMin(unserved, last.StoragePaid))
+			refund = wei.Sum(old.Unspent(*last), wei.Min(unserved, last.StoragePaid))
 		}
 	}
-	if less(f.Deposit, needed) {
+	if wei.Less(f.Deposit, needed) {
 		return badTerms("the deposit must be at least %s, for the fee and the rent", units.FormatMoney(needed))
 	}
 	credit, err := h.ledger.Credit(ctx, f.Terms.Renter)
-	if err == nil && less(add(credit, refund), f.Deposit) {
+	if err == nil && wei.Less(wei.Sum(credit, refund), f.Deposit) {
 		return badTerms("the renter's credit on the market does not cover the deposit")
 	}
 	return err

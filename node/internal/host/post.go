@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/usnode/usnode/internal/ledger"
+	"github.com/usnode/usnode/internal/wei"
 	"github.com/usnode/usnode/market"
 )
 
@@ -33,7 +34,7 @@ func (d *duties) startPosts(ctx context.Context, contracts []*ledger.Contract, n
 		if err != nil {
 			return err
 		}
-		if less(f.gas(postMultiple*postGas), sub(latest.Paid(), c.Posted.Paid())) {
+		if wei.Less(f.gas(postMultiple*postGas), wei.Sub(latest.Paid(), c.Posted.Paid())) {
 			tx := d.ledger.PostRevision(latest)
 			tx.Key, tx.Urgent = "earnings/"+tx.Key, false // not to be taken for a rebuttal in flight
 			d.jobs.start(ctx, fmt.Sprint("earnings of contract ", c.ID), "post", func(ctx context.Context) error { return d.transact(ctx, tx) })

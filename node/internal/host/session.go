@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/usnode/usnode/internal/ledger"
+	"github.com/usnode/usnode/internal/wei"
 	"github.com/usnode/usnode/market"
 	"github.com/usnode/usnode/node/internal/host/store"
 	"github.com/usnode/usnode/node/internal/wire"
@@ -44,8 +45,8 @@ func (h *Host) serveContract(ctx context.Context, stream *stream) error {
 	defer context.AfterFunc(ctx, stream.Reset)()
 	s := &session{
 		Host: h, Conn: stream.Conn, key: keyOf(c), lock: h.locks.of(c.Lineage), end: end,
-		uploadPrice:   bigMin(h.cfg.UploadPrice.Wei(), c.Terms.UploadPrice),
-		downloadPrice: bigMin(h.cfg.DownloadPrice.Wei(), c.Terms.DownloadPrice),
+		uploadPrice:   wei.Min(h.cfg.UploadPrice.Wei(), c.Terms.UploadPrice),
+		downloadPrice: wei.Min(h.cfg.DownloadPrice.Wei(), c.Terms.DownloadPrice),
 	}
 	s.lock.take(s)
 	defer s.lock.release(s)

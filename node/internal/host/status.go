@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/usnode/usnode/internal/ledger"
+	"github.com/usnode/usnode/internal/wei"
 	"github.com/usnode/usnode/market"
 )
 
@@ -59,22 +60,22 @@ func (h *Host) Status(ctx context.Context) (Status, error) {
 	}
 	for _, a := range b.auctions {
 		if h.hasBid(a) {
-			s.OpenBids, s.CollateralLocked = s.OpenBids+1, add(s.CollateralLocked, a.Request.Bond)
+			s.OpenBids, s.CollateralLocked = s.OpenBids+1, wei.Sum(s.CollateralLocked, a.Request.Bond)
 		}
 	}
 	for _, c := range b.contracts {
-		if s.CollateralLocked = add(s.CollateralLocked, c.Collateral); c.State.Running() {
+		if s.CollateralLocked = wei.Sum(s.CollateralLocked, c.Collateral); c.State.Running() {
 			latest, err := h.latest(c)
 			if err != nil {
 				return s, err
 			}
-			s.CollateralAtRisk = add(s.CollateralAtRisk, latest.CollateralAtRisk)
-			s.Unsettled = add(s.Unsettled, add(c.Terms.ContractFee, latest.Paid()))
+			s.CollateralAtRisk = wei.Sum(s.CollateralAtRisk, latest.CollateralAtRisk)
+			s.Unsettled = wei.Sum(s.Unsettled, wei.Sum(c.Terms.ContractFee, latest.Paid()))
 		}
 	}
 	days, err := h.Earnings(ctx, 0)
 	for _, d := range days {
-		s.Earned = add(s.Earned, add(d.Settlements, d.ProofFees))
+		s.Earned = wei.Sum(s.Earned, wei.Sum(d.Settlements, d.ProofFees))
 	}
 	return s, err
 }

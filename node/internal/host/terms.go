@@ -8,6 +8,7 @@ import (
 
 	"github.com/usnode/usnode/internal/ledger"
 	"github.com/usnode/usnode/internal/units"
+	"github.com/usnode/usnode/internal/wei"
 	"github.com/usnode/usnode/market"
 	"github.com/usnode/usnode/node/internal/wire"
 	"github.com/usnode/usnode/proof"
@@ -38,21 +39,21 @@ func (h *Host) checkTerms(t market.Terms, price *big.Int, duration uint64, colla
 		return badTerms("the host takes no new contracts")
 	case t.Renter == h.address:
 		return badTerms("the renter is the host")
-	case less(price, c.StoragePrice.Wei()):
+	case wei.Less(price, c.StoragePrice.Wei()):
 		return badTerms("the host's storage price is %v", c.StoragePrice)
-	case less(t.UploadPrice, c.UploadPrice.Wei()):
+	case wei.Less(t.UploadPrice, c.UploadPrice.Wei()):
 		return badTerms("the host's upload price is %v", c.UploadPrice)
-	case less(t.DownloadPrice, c.DownloadPrice.Wei()):
+	case wei.Less(t.DownloadPrice, c.DownloadPrice.Wei()):
 		return badTerms("the host's download price is %v", c.DownloadPrice)
-	case less(t.ContractFee, c.ContractFee.Wei()):
+	case wei.Less(t.ContractFee, c.ContractFee.Wei()):
 		return badTerms("the host's contract fee is at least %v", c.ContractFee)
 	case uint64(t.ProofWindow) < seconds(c.MinProofWindow):
 		return badTerms("the host needs a proof window of at least %v", c.MinProofWindow)
 	case duration > seconds(c.MaxDuration):
 		return badTerms("the host's contracts last at most %v", c.MaxDuration)
-	case less(c.MaxCollateralRate.Wei(), t.CollateralRate):
+	case wei.Less(c.MaxCollateralRate.Wei(), t.CollateralRate):
 		return badTerms("the host's collateral rate is at most %v", c.MaxCollateralRate)
-	case less(c.MaxContractCollateral.Wei(), collateral):
+	case wei.Less(c.MaxContractCollateral.Wei(), collateral):
 		return badTerms("the host locks at most %v in one contract", c.MaxContractCollateral)
 	}
 	return nil
@@ -69,7 +70,7 @@ func (h *Host) admit(ctx context.Context, more stake, fee *big.Int, renews marke
 	if err != nil {
 		return nil, err
 	}
-	if least := f.gas(lifeGas); less(fee, least) {
+	if least := f.gas(lifeGas); wei.Less(fee, least) {
 		return nil, badTerms("the contract fee does not cover the host's gas, which now costs %s", units.FormatMoney(least))
 	}
 	return f, h.afford(committed, more, f)
@@ -82,9 +83,9 @@ func (h *Host) afford(committed, more stake, f *funds) error {
 		return err
 	case more.sectors*proof.SectorSize > space.Free:
 		return wire.Refuse(wire.CodeNoSpace, "the host has %s of space left to promise", units.FormatSize(space.Free))
-	case more.collateral.Sign() > 0 && less(h.cfg.MaxCollateral.Wei(), total.collateral):
+	case more.collateral.Sign() > 0 && wei.Less(h.cfg.MaxCollateral.Wei(), total.collateral):
 		return badTerms("the host has reached its limit on collateral")
-	case less(f.balance, f.reserve(total)):
+	case wei.Less(f.balance, f.reserve(total)):
 		return badTerms("the host's wallet cannot cover the collateral and the gas of another contract")
 	}
 	return nil
@@ -120,7 +121,7 @@ func (h *Host) Settings() wire.Settings {
 		MaxDuration: seconds(c.MaxDuration), MinProofWindow: seconds(c.MinProofWindow),
 	}
 	if f := h.funds.Load(); f != nil {
-		s.ContractFee = bigMax(s.ContractFee, f.gas(lifeGas))
+		s.ContractFee = wei.Max(s.ContractFee, f.gas(lifeGas))
 	}
 	// A host that cannot read its own state accepts nothing.
 	b, bookErr := h.readBook()

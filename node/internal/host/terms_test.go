@@ -8,6 +8,7 @@ import (
 	"github.com/usnode/usnode/internal/chain"
 	"github.com/usnode/usnode/internal/config"
 	"github.com/usnode/usnode/internal/units"
+	"github.com/usnode/usnode/internal/wei"
 	"github.com/usnode/usnode/market"
 	"github.com/usnode/usnode/node/internal/wire"
 	"github.com/usnode/usnode/proof"
@@ -130,9 +131,9 @@ func TestGasReserveAndDailyBidGas(t *testing.T) {
 	w.until("the base fee has settled", func() bool {
 		w.check(w.market.Chain.Mine())
 		f, err = w.host.readFunds(t.Context(), 0)
-		return err == nil && less(new(big.Int).Mul(w.env.Ledger.Head().BaseFee, big.NewInt(20)), f.gasPrice)
+		return err == nil && wei.Less(new(big.Int).Mul(w.env.Ledger.Head().BaseFee, big.NewInt(20)), f.gasPrice)
 	})
-	_, err = w.env.Sender.Send(t.Context(), chain.Tx{To: &away, Value: sub(f.balance, f.gas(reserveGas*3/4))})
+	_, err = w.env.Sender.Send(t.Context(), chain.Tx{To: &away, Value: wei.Sub(f.balance, f.gas(reserveGas*3/4))})
 	w.check(err)
 	w.start()
 	terms, _ := w.terms()
@@ -152,7 +153,7 @@ func TestGasReserveAndDailyBidGas(t *testing.T) {
 	// The day's spending outlives a restart, and is forgotten after a day.
 	spent, err := w.env.Sender.FeesSince(t.Context(), "bid/", 0)
 	w.check(err)
-	w.env.Config.Host.DailyBidGas = units.MoneyOf(add(f.gas(bidGas), new(big.Int).Rsh(spent, 2)))
+	w.env.Config.Host.DailyBidGas = units.MoneyOf(wei.Sum(f.gas(bidGas), new(big.Int).Rsh(spent, 2)))
 	w.restart()
 	w.untilRegistered()
 	r := w.request()

@@ -7,6 +7,7 @@ import (
 
 	"github.com/usnode/usnode/internal/alerts"
 	"github.com/usnode/usnode/internal/units"
+	"github.com/usnode/usnode/internal/wei"
 )
 
 // Credit is withdrawn once it is worth this many withdrawals' gas.
@@ -32,24 +33,24 @@ func (d *duties) bank(ctx, life context.Context, b *book) error {
 		return err
 	}
 	reserve := f.reserve(committed)
-	wanted := add(reserve, f.gas(reserveGas))
+	wanted := wei.Sum(reserve, f.gas(reserveGas))
 	alert := alerts.Alert{
 		ID:      "host/gas-reserve",
 		Message: "The wallet is too low for the host to take a contract.",
-		Action:  fmt.Sprintf("Send at least %s, and the collateral for new contracts, to %v.", units.FormatMoney(sub(wanted, f.balance)), d.address),
+		Action:  fmt.Sprintf("Send at least %s, and the collateral for new contracts, to %v.", units.FormatMoney(wei.Sub(wanted, f.balance)), d.address),
 	}
-	if less(f.balance, reserve) {
+	if wei.Less(f.balance, reserve) {
 		alert.Severity = alerts.Critical
 		alert.Message = "The wallet may not cover the proofs of the open contracts. A missed proof loses collateral."
 	}
-	short := less(f.balance, wanted)
+	short := wei.Less(f.balance, wanted)
 	d.env.Alerts.Set(short, alert)
 
-	if less(f.gas(withdrawMultiple*withdrawGas), f.credit) || short && less(f.gas(2*withdrawGas), f.credit) {
+	if wei.Less(f.gas(withdrawMultiple*withdrawGas), f.credit) || short && wei.Less(f.gas(2*withdrawGas), f.credit) {
 		// A job of its own, so that a stuck withdrawal does not stop the watch.
 		d.jobs.start(life, "credit", "withdraw", func(ctx context.Context) error {
 			credit, err := d.ledger.Credit(ctx, d.address)
-			if err != nil || less(credit, f.credit) {
+			if err != nil || wei.Less(credit, f.credit) {
 				return err
 			}
 			return d.transact(ctx, d.ledger.Withdraw(d.address, credit))

@@ -6,6 +6,7 @@ import (
 
 	"github.com/ethereum/go-ethereum/common"
 
+	"github.com/usnode/usnode/internal/wei"
 	"github.com/usnode/usnode/market"
 	"github.com/usnode/usnode/node/internal/renter/store"
 	"github.com/usnode/usnode/node/internal/wire"
@@ -126,7 +127,7 @@ func (r *Renter) fund(ctx context.Context, proposals []proposal) (release func()
 	}
 	credit, err := r.Ledger.Credit(ctx, r.Keys.Address())
 	if err == nil && needed.Cmp(credit) > 0 {
-		_, err = r.transact(ctx, r.Ledger.Deposit(r.Keys.Address(), minus(needed, credit)), gasPerCall, nil)
+		_, err = r.transact(ctx, r.Ledger.Deposit(r.Keys.Address(), wei.Sub(needed, credit)), gasPerCall, nil)
 	}
 	if err != nil {
 		release()
@@ -147,5 +148,5 @@ func (r *Renter) creditFor(f market.Formation, renews market.ContractID) *big.In
 	}
 	// Transfers go on meanwhile, so only most of the refund is counted on.
 	refund := old.Unspent(s.revision().Revision)
-	return atLeastZero(minus(f.Deposit, refund.Rsh(refund.Mul(refund, big.NewInt(3)), 2)))
+	return wei.AtLeastZero(wei.Sub(f.Deposit, refund.Rsh(refund.Mul(refund, big.NewInt(3)), 2)))
 }

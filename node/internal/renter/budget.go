@@ -11,6 +11,7 @@ import (
 	"github.com/usnode/usnode/internal/chain"
 	"github.com/usnode/usnode/internal/ledger"
 	"github.com/usnode/usnode/internal/units"
+	"github.com/usnode/usnode/internal/wei"
 	"github.com/usnode/usnode/market"
 )
 
@@ -47,10 +48,10 @@ type Spending struct {
 }
 
 // Total is what counts against the budget.
-func (s Spending) Total() *big.Int { return total(s.Deposits, s.Challenges, s.Gas) }
+func (s Spending) Total() *big.Int { return wei.Sum(s.Deposits, s.Challenges, s.Gas) }
 
 // Left is what remains of the budget, if anything.
-func (s Spending) Left() *big.Int { return atLeastZero(minus(s.Budget, s.Total())) }
+func (s Spending) Left() *big.Int { return wei.AtLeastZero(wei.Sub(s.Budget, s.Total())) }
 
 // Spending works the account out from the chain, so that deposits count after a recovery too.
 func (r *Renter) Spending(ctx context.Context) (s Spending, err error) {
@@ -65,7 +66,7 @@ func (r *Renter) Spending(ctx context.Context) (s Spending, err error) {
 		return s, err
 	}
 	for _, a := range auctions {
-		s.Deposits.Add(s.Deposits, times(a.Request.Deposit, uint64(a.Request.Hosts)))
+		s.Deposits.Add(s.Deposits, wei.Times(a.Request.Deposit, uint64(a.Request.Hosts)))
 	}
 	contracts, err := r.Ledger.ListContracts(ledger.Filter{Renter: me, ChangedSince: since})
 	if err != nil {
@@ -93,7 +94,7 @@ func (r *Renter) Spending(ctx context.Context) (s Spending, err error) {
 		return s, err
 	}
 	if s.Gas, err = r.Sender.FeesSince(ctx, "", since); err == nil {
-		s.Gas = atLeastZero(minus(s.Gas, byHand))
+		s.Gas = wei.AtLeastZero(wei.Sub(s.Gas, byHand))
 	}
 	return s, err
 }
@@ -140,7 +141,7 @@ func (r *Renter) gasCost(ctx context.Context, gas uint64) (*big.Int, error) {
 	if err != nil {
 		return nil, err
 	}
-	return times(price, gasPriceMargin*gas), nil
+	return wei.Times(price, gasPriceMargin*gas), nil
 }
 
 // gasPrice asks the endpoint once a block, however many contracts want to know.
@@ -171,7 +172,7 @@ func (r *Renter) reserve(ctx context.Context, amount, headroom *big.Int) (releas
 	if err != nil {
 		return nil, err
 	}
-	if left, needed := atLeastZero(minus(spending.Left(), &b.reserved)), total(amount, headroom); left.Cmp(needed) < 0 {
+	if left, needed := wei.AtLeastZero(wei.Sub(spending.Left(), &b.reserved)), wei.Sum(amount, headroom); left.Cmp(needed) < 0 {
 		return nil, fmt.Errorf("%w: %s is needed, and %s is left of the %s that renter.budget allows in 30 days",
 			ErrBudget, units.FormatMoney(needed), units.FormatMoney(left), units.FormatMoney(spending.Budget))
 	}
@@ -194,7 +195,7 @@ func (r *Renter) reserveDeposit(ctx context.Context, deposit *big.Int, gas uint6
 		return nil, err
 	}
 	budget := r.cfg.Budget.Wei()
-	return r.reserve(ctx, deposit, total(fees, budget.Quo(budget, big.NewInt(reserveDivisor))))
+	return r.reserve(ctx, deposit, wei.Sum(fees, budget.Quo(budget, big.NewInt(reserveDivisor))))
 }
 
 // transact sends a transaction within the budget, and returns when the ledger has it. fee is what it spends beside gas.
@@ -203,7 +204,7 @@ func (r *Renter) transact(ctx context.Context, tx chain.Tx, gas uint64, fee *big
 	if err != nil {
 		return nil, err
 	}
-	release, err := r.reserve(ctx, total(fees, fee), nil)
+	release, err := r.reserve(ctx, wei.Sum(fees, fee), nil)
 	if err != nil {
 		return nil, err
 	}
@@ -220,25 +221,4 @@ func (r *Renter) transact(ctx context.Context, tx chain.Tx, gas uint64, fee *big
 	}
 	r.Log.Info("sent a transaction", "deed", tx.Key, "tx", receipt.Hash)
 	return receipt, r.sync(ctx)
-}
-
-// total adds amounts, of which any may be nil.
-func total(amounts ...*big.Int) *big.Int {
-	sum := new(big.Int)
-	for _, amount := range amounts {
-		if amount != nil {
-			sum.Add(sum, amount)
-		}
-	}
-	return sum
-}
-
-func minus(a, b *big.Int) *big.Int        { return new(big.Int).Sub(a, b) }
-func times(a *big.Int, n uint64) *big.Int { return new(big.Int).Mul(a, new(big.Int).SetUint64(n)) }
-
-func atLeastZero(a *big.Int) *big.Int {
-	if a.Sign() < 0 {
-		return new(big.Int)
-	}
-	return a
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/usnode/usnode/internal/alerts"
 	"github.com/usnode/usnode/internal/chain"
 	"github.com/usnode/usnode/internal/ledger"
+	"github.com/usnode/usnode/internal/wei"
 	"github.com/usnode/usnode/market"
 )
 
@@ -103,7 +104,7 @@ func (r *Renter) challenge(ctx context.Context, l *link) (*chain.Receipt, error)
 		return nil, errNoContract
 	}
 	// The fee follows the base fee of the block that takes the call; the excess is credited.
-	fee := s.contract.Terms.ChallengeFee(times(total(r.Ledger.Head().BaseFee), 2))
+	fee := s.contract.Terms.ChallengeFee(wei.Times(wei.Sum(r.Ledger.Head().BaseFee), 2))
 	return r.transact(ctx, r.Ledger.Challenge(s.revision(), fee), gasPerCall, fee)
 }
 
@@ -114,10 +115,10 @@ func (r *Renter) postIfWorthIt(ctx context.Context, l *link) error {
 		return nil
 	}
 	c, latest := s.contract, s.revision()
-	unposted := minus(latest.CollateralAtRisk, c.Posted.CollateralAtRisk)
+	unposted := wei.Sub(latest.CollateralAtRisk, c.Posted.CollateralAtRisk)
 	if s.now < c.SigningEnd() || latest.SameData(c.Posted) && unposted.Sign() == 0 {
 		// The base fee alone is known without asking, and rules out most revisions.
-		if unposted.Cmp(times(total(r.Ledger.Head().BaseFee), worthGas*postGas)) <= 0 {
+		if unposted.Cmp(wei.Times(wei.Sum(r.Ledger.Head().BaseFee), worthGas*postGas)) <= 0 {
 			return nil
 		}
 		if worth, err := r.worthItsGas(ctx, unposted, worthGas*postGas); !worth {
@@ -130,7 +131,7 @@ func (r *Renter) postIfWorthIt(ctx context.Context, l *link) error {
 
 func (r *Renter) worthItsGas(ctx context.Context, amount *big.Int, gas uint64) (bool, error) {
 	price, err := r.gasPrice(ctx)
-	return err == nil && amount.Cmp(times(price, gas)) > 0, err
+	return err == nil && amount.Cmp(wei.Times(price, gas)) > 0, err
 }
 
 // withdrawCredit brings refunds back to the wallet. The caller is inside the contracting gate.

@@ -11,6 +11,7 @@ import (
 	"github.com/usnode/usnode/internal/alerts"
 	"github.com/usnode/usnode/internal/chain"
 	"github.com/usnode/usnode/internal/ledger"
+	"github.com/usnode/usnode/internal/wei"
 	"github.com/usnode/usnode/market"
 	"github.com/usnode/usnode/node/internal/renter/store"
 	"github.com/usnode/usnode/node/internal/wire"
@@ -37,7 +38,7 @@ func (r *Renter) nearEnd(s linkState) bool {
 // nearlySpent reports whether a contract is running out of space or funds.
 func (s linkState) nearlySpent() bool {
 	c, latest := s.contract, s.revision().Revision
-	return uint64(latest.Sectors)*4 > uint64(c.Size)*3 || latest.Paid().Cmp(times(c.Unspent(latest), 4)) > 0
+	return uint64(latest.Sectors)*4 > uint64(c.Size)*3 || latest.Paid().Cmp(wei.Times(c.Unspent(latest), 4)) > 0
 }
 
 func renewable(s linkState) bool {

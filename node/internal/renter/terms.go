@@ -9,6 +9,7 @@ import (
 
 	"github.com/ethereum/go-ethereum/common"
 
+	"github.com/usnode/usnode/internal/wei"
 	"github.com/usnode/usnode/market"
 	"github.com/usnode/usnode/proof"
 )
@@ -37,7 +38,7 @@ func (r *Renter) collateral(sectors uint32) *big.Int {
 // deposit is enough to fill a contract at once, keep it for its whole term, and read it back.
 func (r *Renter) deposit(storagePrice *big.Int, sectors uint32, duration uint64) *big.Int {
 	bytes := uint64(sectors) * proof.SectorSize
-	return total(
+	return wei.Sum(
 		r.cfg.ContractFee.Wei(),
 		market.StorageCost(storagePrice, sectors, duration),
 		market.BandwidthCost(r.cfg.MaxUploadPrice.Wei(), bytes),
@@ -91,18 +92,18 @@ func (r *Renter) Quote(ctx context.Context, size int64, coding Coding) (q Quote,
 		prices = append(prices, l.state().contract.StoragePrice)
 	}
 	if q.UsableHosts = len(prices); len(prices) > 0 {
-		q.StoragePrice.Quo(total(prices...), big.NewInt(int64(len(prices))))
+		q.StoragePrice.Quo(wei.Sum(prices...), big.NewInt(int64(len(prices))))
 	}
-	q.RentPerMonth = times(market.StorageCost(q.StoragePrice, sectorsFor(shard), market.Month), n)
+	q.RentPerMonth = wei.Times(market.StorageCost(q.StoragePrice, sectorsFor(shard), market.Month), n)
 	q.Upload = market.BandwidthCost(r.cfg.MaxUploadPrice.Wei(), uint64(q.StoredSize))
 	q.Download = market.BandwidthCost(r.cfg.MaxDownloadPrice.Wei(), uint64(size))
 	sectors := max(r.contractSectors(), roomFor(sectorsFor(shard)))
-	q.Deposits = times(r.deposit(r.cfg.MaxStoragePrice.Wei(), sectors, seconds(r.cfg.Duration)), n)
-	q.ContractFees = times(r.cfg.ContractFee.Wei(), n)
+	q.Deposits = wei.Times(r.deposit(r.cfg.MaxStoragePrice.Wei(), sectors, seconds(r.cfg.Duration)), n)
+	q.ContractFees = wei.Times(r.cfg.ContractFee.Wei(), n)
 	if q.Gas, err = r.gasCost(ctx, auctionGas(int(n))); err != nil {
 		return q, err
 	}
-	q.BudgetNeeded = times(total(q.Deposits, q.Gas), reserveDivisor)
+	q.BudgetNeeded = wei.Times(wei.Sum(q.Deposits, q.Gas), reserveDivisor)
 	q.BudgetNeeded.Quo(q.BudgetNeeded, big.NewInt(reserveDivisor-1)).Add(q.BudgetNeeded, big.NewInt(1))
 	spending, err := r.Spending(ctx)
 	if err != nil {

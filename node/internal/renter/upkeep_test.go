@@ -12,6 +12,7 @@ import (
 
 	"github.com/usnode/usnode/internal/chain"
 	"github.com/usnode/usnode/internal/ledger"
+	"github.com/usnode/usnode/internal/wei"
 	"github.com/usnode/usnode/market"
 	"github.com/usnode/usnode/node/internal/wire"
 )
@@ -165,7 +166,7 @@ func TestCheatingHostsGainNothing(t *testing.T) {
 			t.Errorf("cheat %d: fault %q", i, s.Fault)
 		}
 		// At most a few audits' reads were signed for.
-		if most := total(paid[id], market.BandwidthCost(s.contract.Terms.DownloadPrice, 1<<20)); s.Signed.Paid().Cmp(most) > 0 {
+		if most := wei.Sum(paid[id], market.BandwidthCost(s.contract.Terms.DownloadPrice, 1<<20)); s.Signed.Paid().Cmp(most) > 0 {
 			t.Errorf("cheat %d: signed for %v", i, s.Signed.Paid())
 		}
 	}
@@ -260,7 +261,7 @@ func TestTheBudgetBoundsAllSpending(t *testing.T) {
 	r := w.renter("renter.budget=0.05 ETH")
 	quote := must(r.Quote(ctx, chunk, Coding{}))
 	receipt := r.put("f", content(1, chunk))
-	if most := total(quote.RentPerMonth, quote.Upload); receipt.Cost.Cmp(most) > 0 || times(receipt.Cost, 2).Cmp(most) < 0 {
+	if most := wei.Sum(quote.RentPerMonth, quote.Upload); receipt.Cost.Cmp(most) > 0 || wei.Times(receipt.Cost, 2).Cmp(most) < 0 {
 		t.Errorf("quoted %v, and cost %v", most, receipt.Cost)
 	}
 	// Each renewal pays the hosts a fee.
@@ -271,8 +272,8 @@ func TestTheBudgetBoundsAllSpending(t *testing.T) {
 			t.Fatal("the budget does not run out")
 		}
 	}
-	spent := minus(ether("100").Wei(), total(must(r.Chain.Balance(ctx, r.Keys.Address())), must(r.Ledger.Credit(ctx, r.Keys.Address()))))
-	if s := r.status().Spending; spent.Cmp(s.Budget) > 0 || s.Total().Cmp(s.Budget) > 0 || times(spent, 2).Cmp(s.Total()) < 0 {
+	spent := wei.Sub(ether("100").Wei(), wei.Sum(must(r.Chain.Balance(ctx, r.Keys.Address())), must(r.Ledger.Credit(ctx, r.Keys.Address()))))
+	if s := r.status().Spending; spent.Cmp(s.Budget) > 0 || s.Total().Cmp(s.Budget) > 0 || wei.Times(spent, 2).Cmp(s.Total()) < 0 {
 		t.Errorf("spent %v; the account is %+v", spent, s)
 	}
 }

@@ -1,0 +1,50 @@
+// Package wei is arithmetic on amounts of money. No function changes its arguments,
+// but Min, Max and AtLeastZero may return one of them.
+package wei
+
+import "math/big"
+
+// Sum adds amounts, of which any may be nil.
+func Sum(amounts ...*big.Int) *big.Int {
+	sum := new(big.Int)
+	for _, amount := range amounts {
+		if amount != nil {
+			sum.Add(sum, amount)
+		}
+	}
+	return sum
+}
+
+// Sub is a less b.
+func Sub(a, b *big.Int) *big.Int { return new(big.Int).Sub(a, b) }
+
+// Times is n times a.
+func Times(a *big.Int, n uint64) *big.Int { return new(big.Int).Mul(a, new(big.Int).SetUint64(n)) }
+
+// Share is parts out of whole of a, rounded toward zero.
+func Share(a *big.Int, parts, whole uint64) *big.Int {
+	product := Times(a, parts)
+	return product.Quo(product, new(big.Int).SetUint64(whole))
+}
+
+// Less reports whether a is below b.
+func Less(a, b *big.Int) bool { return a.Cmp(b) < 0 }
+
+// Min is the lower of a and b.
+func Min(a, b *big.Int) *big.Int {
+	if Less(b, a) {
+		return b
+	}
+	return a
+}
+
+// Max is the higher of a and b.
+func Max(a, b *big.Int) *big.Int {
+	if Less(a, b) {
+		return b
+	}
+	return a
+}
+
+// AtLeastZero is a, or zero if a is negative.
+func AtLeastZero(a *big.Int) *big.Int { return Max(a, new(big.Int)) }
