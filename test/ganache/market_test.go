@@ -25,10 +25,10 @@ func TestMarket(t *testing.T) {
 	if testing.Short() {
 		t.Skip("starts a chain and four daemons")
 	}
-	for _, program := range programs {
-		t.Run(program.name, func(t *testing.T) {
+	for _, program := range []harness.ChainProgram{harness.Ganache, harness.Hardhat, harness.Anvil} {
+		t.Run(program.Name, func(t *testing.T) {
 			t.Parallel()
-			tradeOn(t, program.start(t))
+			tradeOn(t, program.Start(t))
 		})
 	}
 }

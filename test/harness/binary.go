@@ -33,15 +33,41 @@ func Binary(t testing.TB) string {
 	return path
 }
 
-var binary = sync.OnceValues(func() (string, error) {
-	if path := os.Getenv("USNODE_BINARY"); path != "" {
-		return filepath.Abs(path)
+// Root returns the folder that holds go.mod.
+func Root(t testing.TB) string {
+	t.Helper()
+	root, err := moduleRoot()
+	if err != nil {
+		t.Fatal(err)
 	}
+	return root
+}
+
+// Unavailable skips a test for want of something that the machine lacks. In CI it fails the test instead.
+func Unavailable(t testing.TB, reason string) {
+	t.Helper()
+	if os.Getenv("CI") == "true" {
+		t.Fatalf("CI must not skip this test, but %s", reason)
+	}
+	t.Skip(reason)
+}
+
+var moduleRoot = sync.OnceValues(func() (string, error) {
 	goMod, err := exec.Command("go", "env", "GOMOD").Output()
 	if err != nil {
 		return "", fmt.Errorf("find the module: %w", err)
 	}
-	root := filepath.Dir(strings.TrimSpace(string(goMod)))
+	return filepath.Dir(strings.TrimSpace(string(goMod))), nil
+})
+
+var binary = sync.OnceValues(func() (string, error) {
+	if path := os.Getenv("USNODE_BINARY"); path != "" {
+		return filepath.Abs(path)
+	}
+	root, err := moduleRoot()
+	if err != nil {
+		return "", err
+	}
 	// All test packages build to one place, where go build leaves a current binary as it is.
 	path := filepath.Join(root, "build", "test", "usnode")
 	if runtime.GOOS == "windows" {

@@ -24,6 +24,8 @@ type Command struct {
 	Stdin io.Reader
 	Env   []string // added to the test's own, from which usnode's variables are removed
 	Dir   string   // the working folder
+
+	Binary string // empty for the one under test
 }
 
 // A Result is how a command ended. Code is -1 if a signal ended it.
@@ -42,7 +44,10 @@ type Process struct {
 // Cmd returns the command unstarted, for a test that connects its streams by itself.
 func (c Command) Cmd(t testing.TB) *exec.Cmd {
 	t.Helper()
-	cmd := exec.Command(Binary(t), c.Args...)
+	if c.Binary == "" {
+		c.Binary = Binary(t)
+	}
+	cmd := exec.Command(c.Binary, c.Args...)
 	cmd.Stdin, cmd.Dir = c.Stdin, c.Dir
 	cmd.Env = append(slices.DeleteFunc(os.Environ(), func(entry string) bool { return strings.HasPrefix(entry, "USNODE_") }), c.Env...)
 	cmd.SysProcAttr = childAttributes()

@@ -21,6 +21,8 @@ const NoHosts = -1
 type Options struct {
 	Hosts int      // zero for 6, the fewest that hold all the shards of a file
 	Set   []string // "section.key=value", for every node
+
+	Binary string // empty for the one under test
 }
 
 // A Devnet is a running "usnode devnet". The tagged fields are those of devnet.json.
@@ -97,7 +99,7 @@ func (d *Devnet) Resume(t testing.TB) {
 	for _, setting := range d.options.Set {
 		args = append(args, "--set", setting)
 	}
-	d.process = start(t, Usnode(args...).Cmd(t))
+	d.process = start(t, Command{Args: args, Binary: d.options.Binary}.Cmd(t))
 	Eventually(t, "the devnet", func() bool {
 		if d.process.Exited() {
 			t.Fatalf("the devnet ended:\n%s", d.process.Output())
@@ -112,6 +114,16 @@ func (d *Devnet) Resume(t testing.TB) {
 	for _, host := range d.Hosts {
 		host.role = "host"
 	}
+	for _, n := range d.Nodes() {
+		n.binary = d.options.Binary
+	}
+}
+
+// ResumeWith is [Devnet.Resume] with another binary from now on.
+func (d *Devnet) ResumeWith(t testing.TB, binary string) {
+	t.Helper()
+	d.options.Binary = binary
+	d.Resume(t)
 }
 
 // Stop shuts down the chain and the nodes that the devnet started. Those that the test started go on.
@@ -162,7 +174,7 @@ func (d *Devnet) Host(t testing.TB, address string) *Node {
 // With words it is restored from them. flags go to "usnode init".
 func (d *Devnet) NewRenter(t testing.TB, words string, flags ...string) *Node {
 	t.Helper()
-	n := Init(t, "renter", words, append([]string{"--rpc", d.RPC, "--market", d.Market}, flags...)...)
+	n := InitWith(t, d.options.Binary, "renter", words, append([]string{"--rpc", d.RPC, "--market", d.Market}, flags...)...)
 	n.Start(t)
 	return n
 }

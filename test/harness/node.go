@@ -26,6 +26,7 @@ type Node struct {
 	} `json:"s3"`
 
 	role    string
+	binary  string   // empty for the one under test
 	process *Process // nil unless the test started the daemon
 }
 
@@ -53,7 +54,13 @@ type Contract struct {
 // Its daemon is not started, and ends with the test.
 func Init(t testing.TB, role, words string, args ...string) *Node {
 	t.Helper()
-	n := &Node{Dir: filepath.Join(t.TempDir(), role), Words: words, role: role}
+	return InitWith(t, "", role, words, args...)
+}
+
+// InitWith is [Init] for a node whose daemon and commands are those of another binary.
+func InitWith(t testing.TB, binary, role, words string, args ...string) *Node {
+	t.Helper()
+	n := &Node{Dir: filepath.Join(t.TempDir(), role), Words: words, role: role, binary: binary}
 	command := n.Command(append([]string{"init", "--set", "api.listen=127.0.0.1:0", "--set", "s3.listen=127.0.0.1:0"}, args...)...)
 	if words != "" {
 		command.Args, command.Stdin = append(command.Args, "--restore"), strings.NewReader(words)
@@ -68,7 +75,7 @@ func Init(t testing.TB, role, words string, args ...string) *Node {
 
 // Command returns a command on the node's folder.
 func (n *Node) Command(args ...string) Command {
-	return Usnode(append([]string{"--dir", n.Dir}, args...)...)
+	return Command{Args: append([]string{"--dir", n.Dir}, args...), Binary: n.binary}
 }
 
 // Run is [Command.Run] on the node's folder.
