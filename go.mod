@@ -208,6 +208,9 @@ require (
 	modernc.org/memory v1.12.1 // indirect
 )
 
-tool github.com/ethereum/go-ethereum/cmd/abigen
+tool (
+	github.com/ethereum/go-ethereum/cmd/abigen
+	golang.org/x/exp/cmd/apidiff
+)
 
 ignore ./node_modules

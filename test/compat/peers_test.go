@@ -1,0 +1,60 @@
+package compat
+
+import (
+	"testing"
+
+	"github.com/usnode/usnode/test/harness"
+)
+
+func TestOldRenterWithNewHosts(t *testing.T) {
+	t.Parallel()
+	trade(t, releaseBinary(t), harness.Binary(t))
+}
+
+func TestNewRenterWithOldHosts(t *testing.T) {
+	t.Parallel()
+	trade(t, harness.Binary(t), releaseBinary(t))
+}
+
+// trade takes a renter and its hosts from an auction to a renewal.
+func trade(t *testing.T, renterBinary, hostBinary string) {
+	// The market is the release's, since a deployed one never changes. The devnet's own renter stays out of it.
+	net := harness.Start(t, harness.Options{Binary: releaseBinary(t), Hosts: harness.NoHosts, Set: []string{"renter.budget=0 ETH"}})
+	net.Renter.Stop(t)
+	for range totalShards {
+		host := join(t, net, hostBinary, "host", "--set", "p2p.listen=/ip4/127.0.0.1/tcp/0")
+		harness.Eventually(t, "a host to register", func() bool {
+			var status struct{ Host struct{ Registered bool } }
+			host.JSON(t, &status, "status")
+			return status.Host.Registered
+		})
+	}
+	renter := join(t, net, renterBinary, "renter", codingFlags...)
+	for _, c := range activeContracts(t, renter) {
+		if c.Auction == "" {
+			t.Errorf("contract %s was not won at auction", c.ID)
+		}
+	}
+
+	files := shelf{}
+	files.put(t, renter, "film", harness.Data(1, slabBytes+1000))
+	files.put(t, renter, "note", harness.Data(2, 100))
+	files.expect(t, renter)
+	audit(t, renter)
+	challenge(t, renter)
+
+	renew(t, renter)
+	files.put(t, renter, "later", harness.Data(3, 1<<20))
+	files.remove(t, renter, "note")
+	audit(t, renter)
+	files.expect(t, renter)
+}
+
+// join starts a node of the given binary on the devnet's market. flags go to "usnode init".
+func join(t *testing.T, net *harness.Devnet, binary, role string, flags ...string) *harness.Node {
+	t.Helper()
+	n := harness.InitWith(t, binary, role, "", append([]string{"--rpc", net.RPC, "--market", net.Market}, flags...)...)
+	n.Start(t)
+	expectBinary(t, binary, n)
+	return n
+}
