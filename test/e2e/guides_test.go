@@ -6,22 +6,23 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"reflect"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
 
-	"github.com/usnode/usnode/internal/config"
-	"github.com/usnode/usnode/internal/devchain"
+	"github.com/usnode/usnode/internal/units"
+	"github.com/usnode/usnode/node/client"
 	"github.com/usnode/usnode/test/harness"
 )
 
 // guideHosts is how many the renting guide asks for.
 const guideHosts = 4
 
-// overrides keep the guides' daemons on loopback, and make them look for work more often.
-var overrides = []string{
+// guideOverrides keep the guides' daemons on loopback, and make them look for work more often.
+// Only addresses and waits belong here: any other setting could hide a default that does not work.
+var guideOverrides = []string{
 	"USNODE_API_LISTEN=127.0.0.1:0",
 	"USNODE_S3_LISTEN=127.0.0.1:0",
 	"USNODE_P2P_ALLOW_PRIVATE=true",
@@ -32,61 +33,128 @@ var overrides = []string{
 // TestGuides has a deployer, some hosts and a renter each follow their guide, with only a chain in common.
 func TestGuides(t *testing.T) {
 	takeTurn(t)
-	chain, err := devchain.Start(devchain.Config{})
-	check(t, err)
-	t.Cleanup(func() { check(t, chain.Close()) })
-	env := append([]string{"PATH=" + publicUsnode(t) + ":" + os.Getenv("PATH"), "RPC=" + chain.URL()}, overrides...)
-
-	deployed := newReader(t, chain, env).follow(t, "deploying.md")
-	lines := strings.Fields(deployed)
-	env = append(env[:len(env):len(env)], "MARKET="+lines[len(lines)-1])
+	chain := startPublicChain(t)
+	market := "MARKET=" + chain.deploy(t)
 
 	var hosting sync.WaitGroup
 	for i := range guideHosts {
 		address := freeMultiaddr(t)
-		host := newReader(t, chain, append([]string{"ANNOUNCE=" + address, "USNODE_P2P_LISTEN=" + address, "DISK=" + t.TempDir()}, env...))
+		host := newReader(t, chain, market, "ANNOUNCE="+address, "USNODE_P2P_LISTEN="+address, "DISK="+t.TempDir())
 		hosting.Go(func() { t.Run(fmt.Sprint("host ", i+1), func(t *testing.T) { host.follow(t, "hosting.md") }) })
 	}
-	if hosting.Wait(); t.Failed() {
+	hosting.Wait()
+	if t.Failed() {
 		return
 	}
 
-	renter := newReader(t, chain, append([]string{"USNODE_P2P_LISTEN=" + freeMultiaddr(t)}, env...))
+	renter := newReader(t, chain, market, "USNODE_P2P_LISTEN="+freeMultiaddr(t))
 	renter.follow(t, "renting.md")
 	if len(renter.homes) != 2 {
 		t.Fatal("the guide did not go on to a recovery")
 	}
 	for _, path := range []string{filepath.Join(renter.homes[0], "letter.txt"), filepath.Join(renter.homes[1], "restored", "letter.txt")} {
-		if got, err := os.ReadFile(path); err != nil || string(got) != "Dear future me\n" {
+		got, err := os.ReadFile(path)
+		if err != nil || string(got) != "Dear future me\n" {
 			t.Errorf("%s has %q, %v", path, got, err)
 		}
 	}
 }
 
-// publicUsnode returns a folder with a usnode that treats the test's chain as a public one:
-// its init takes no play money, and puts back the default of each setting in the local profile.
-func publicUsnode(t *testing.T) string {
-	defaults := map[string]string{}
-	for section, fields := range reflect.ValueOf(config.Default()).Fields() {
-		for field, value := range fields.Fields() {
-			defaults[section.Tag.Get("toml")+"."+field.Tag.Get("toml")] = strings.Trim(fmt.Sprint(value), "[]")
-		}
+// TestShippedDefaults shows that a host and a renter agree when neither chooses a size, a price or a fee, as the guides do.
+func TestShippedDefaults(t *testing.T) {
+	const hosts = 3
+	takeTurn(t)
+	chain := startPublicChain(t)
+	market := chain.deploy(t)
+	for range hosts {
+		host := chain.startNode(t, "host", market)
+		daemon := api(t, host)
+		harness.Eventually(t, "a host to register", func() bool {
+			status, err := daemon.HostStatus(t.Context())
+			check(t, err)
+			return status.Registered
+		})
 	}
-	var undo []string
-	for _, setting := range config.LocalProfile() {
-		key, _, _ := strings.Cut(setting, "=")
-		undo = append(undo, key+"="+defaults[key])
+	renter := chain.startNode(t, "renter", market, "--budget", "0.05 ETH", "--set", "renter.data_shards=2", "--set", "renter.parity_shards=1")
+	daemon := api(t, renter)
+
+	auction := awaitFirstAuction(t, daemon)
+	winners := slices.DeleteFunc(slices.Clone(auction.Bids), func(bid client.Bid) bool { return bid.Contract == 0 })
+	if len(winners) != hosts {
+		t.Fatalf("of %d hosts, %d bid and %d won. The renter says of them:\n%s", hosts, len(auction.Bids), len(winners), renter.Must(t, "hosts"))
 	}
-	undone, err := config.Load("", nil, append(config.LocalProfile(), undo...))
-	if check(t, err); fmt.Sprint(undone) != fmt.Sprint(config.Default()) {
-		t.Fatalf("the local profile is not undone:\n%v\nwant\n%v", undone, config.Default())
+	harness.Eventually(t, "the winners' contracts", func() bool {
+		status, err := daemon.Status(t.Context())
+		check(t, err)
+		return status.Renter.Ready && status.Renter.UsableHosts == hosts
+	})
+
+	film := harness.Data(1, 9<<20)
+	renter.Put(t, "film", film)
+	renter.Expect(t, "film", film)
+}
+
+// awaitFirstAuction returns the market's first auction once it is finalized.
+func awaitFirstAuction(t *testing.T, observer *client.Client) client.Auction {
+	t.Helper()
+	var auctions []client.Auction
+	harness.Eventually(t, "the first auction to end", func() bool {
+		page, err := observer.Auctions(t.Context(), client.Query{})
+		check(t, err)
+		auctions = page.Items
+		return len(auctions) > 0 && auctions[0].Finalized
+	})
+	return auctions[0]
+}
+
+// A publicChain is one that usnode takes for a real one: it gets no profile and no play money.
+type publicChain struct{ rpc string }
+
+func startPublicChain(t *testing.T) publicChain {
+	t.Helper()
+	// Anvil adds a tip of 1 gwei to this base fee, and the default contract fee does up to 2.
+	return publicChain{harness.Anvil.Start(t, "--chain-id", "777001", "--base-fee", "100000000")}
+}
+
+// deploy follows the guide, and returns the market's address.
+func (c publicChain) deploy(t *testing.T) string {
+	t.Helper()
+	return strings.TrimSpace(newReader(t, c).follow(t, "deploying.md"))
+}
+
+// fund gives a new account its first coins.
+func (c publicChain) fund(t *testing.T, account, amount string) {
+	t.Helper()
+	var balance string
+	harness.Call(t, c.rpc, &balance, "eth_getBalance", account, "latest")
+	if balance != "0x0" {
+		t.Fatalf("%s has %s wei already, so init took this for a development chain", account, balance)
 	}
-	script := fmt.Sprintf("#!/bin/sh\nif [ \"$1\" = init ]; then shift; set -- init --no-faucet --set '%s' \"$@\"; fi\nexec '%s' \"$@\"\n",
-		strings.Join(undo, "' --set '"), harness.Binary(t))
-	// The shell writes it: a file that this process held open could leak into another test's fork, and be busy.
-	dir := t.TempDir()
-	shell(t, dir, nil, script, "cat > usnode && chmod +x usnode")
-	return dir
+	money, err := units.ParseMoney(amount)
+	check(t, err)
+	harness.Call(t, c.rpc, nil, "anvil_setBalance", account, fmt.Sprintf("%#x", money.Wei()))
+}
+
+// startNode runs a funded node that has only addresses and waits set, besides the flags for "usnode init".
+func (c publicChain) startNode(t *testing.T, role, market string, flags ...string) *harness.Node {
+	t.Helper()
+	passphrase := filepath.Join(t.TempDir(), "passphrase")
+	check(t, os.WriteFile(passphrase, []byte("correct horse"), 0o600))
+	address := freeMultiaddr(t)
+	n := harness.Init(t, role, "", append([]string{
+		"--rpc", c.rpc,
+		"--market", market,
+		"--passphrase-file", passphrase,
+		"--set", "p2p.listen=" + address,
+		"--set", "p2p.announce=" + address,
+		"--set", "p2p.allow_private=true",
+		"--set", "chain.poll=250ms",
+		"--set", "renter.tick=500ms",
+		"--set", "renter.auction_time=1m",
+	}, flags...)...)
+	c.fund(t, n.Address, "0.2 ETH")
+	n.Start(t, "--passphrase-file", passphrase)
+	return n
 }
 
 // An instruction is one thing that a guide tells its reader to do. One field is set.

@@ -7,17 +7,16 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"net"
+	"os"
 	"os/exec"
+	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
 	"time"
 
-	"github.com/ethereum/go-ethereum/common"
-
-	"github.com/usnode/usnode/internal/devchain"
-	"github.com/usnode/usnode/internal/units"
 	"github.com/usnode/usnode/test/harness"
 )
 
@@ -29,15 +28,19 @@ var (
 // A reader is a person who follows a guide, and knows only what its commands print.
 type reader struct {
 	story   *testing.T // which the daemon lives as long as
-	chain   *devchain.Chain
+	chain   publicChain
 	env     []string
 	homes   []string // one for each machine that the reader has had
-	account common.Address
+	account string
 	words   string
 	daemon  *harness.Process
 }
 
-func newReader(t *testing.T, chain *devchain.Chain, env []string) *reader {
+// newReader returns a reader who has installed usnode, and set RPC and the variables in env.
+func newReader(t *testing.T, chain publicChain, env ...string) *reader {
+	bin := t.TempDir()
+	check(t, os.Symlink(harness.Binary(t), filepath.Join(bin, "usnode")))
+	env = slices.Concat(env, guideOverrides, []string{"PATH=" + bin + ":" + os.Getenv("PATH"), "RPC=" + chain.rpc})
 	return &reader{story: t, chain: chain, env: env, homes: []string{t.TempDir()}}
 }
 
@@ -53,9 +56,7 @@ func (r *reader) follow(t *testing.T, guide string) (output string) {
 	for _, next := range readGuide(t, guide) {
 		switch {
 		case next.send != "":
-			amount, err := units.ParseMoney(next.send)
-			check(t, err)
-			check(t, r.chain.Fund(t.Context(), r.account, amount.Wei()))
+			r.chain.fund(t, r.account, next.send)
 		case next.until != "":
 			harness.Eventually(t, next.until, func() bool {
 				output = r.run(t, last)
@@ -85,7 +86,7 @@ func (r *reader) run(t *testing.T, commands string) string {
 		if account == nil {
 			t.Fatalf("init shows no account:\n%s", output)
 		}
-		r.account, r.words = common.HexToAddress(account[1]), strings.Join(wordPattern.FindAllString(output, -1), "\n")
+		r.account, r.words = account[1], strings.Join(wordPattern.FindAllString(output, -1), "\n")
 	}
 	return output
 }
