@@ -20,7 +20,9 @@ import (
 	"github.com/usnode/usnode/internal/config"
 	"github.com/usnode/usnode/node/client"
 	"github.com/usnode/usnode/node/internal/api"
+	"github.com/usnode/usnode/node/internal/doctor"
 	"github.com/usnode/usnode/node/internal/folder"
+	"github.com/usnode/usnode/node/internal/renter"
 	"github.com/usnode/usnode/node/internal/s3"
 	"github.com/usnode/usnode/node/internal/web"
 	"github.com/usnode/usnode/node/internal/wire"
@@ -132,12 +134,14 @@ func (d *daemon) serve(l listeners) (info Info, err error) {
 	if l.s3 != nil {
 		info.S3URL = urlOf(l.s3)
 		info.S3AccessKey, info.S3SecretKey = s3.Credentials(d.Keys)
-		gateway := s3.NewHandler(d.renter, s3.Config{AccessKey: info.S3AccessKey, SecretKey: info.S3SecretKey, Domain: d.Config.S3.Domain, Log: d.Log})
+		gateway := s3.NewHandler(d.renter.Files, d.renter.Multiparts, s3.Config{AccessKey: info.S3AccessKey, SecretKey: info.S3SecretKey, Domain: d.Config.S3.Domain, Log: d.Log})
 		d.serveHTTP(l.s3, gateway, func() {})
 	}
 	instance := rand.Text()
 	server, err := api.New(api.Config{
-		Env: d.Env, Renter: d.renter, Host: d.host, Version: Version(), Instance: instance, Token: info.Token, ReadToken: info.ReadToken,
+		Settings: d.Config, Account: d.Keys, PeerID: d.P2P.ID().String(), Payments: d.Sender, Chain: d.Chain, Ledger: d.Ledger,
+		Alerts: d.Alerts, Log: d.Log, Examine: d.examine, Renter: partsOf(d.renter), Host: d.host,
+		Version: Version(), Instance: instance, Token: info.Token, ReadToken: info.ReadToken,
 		S3:        client.S3Credentials{URL: info.S3URL, AccessKey: info.S3AccessKey, SecretKey: info.S3SecretKey},
 		Dashboard: web.Handler(), Stall: wire.StallTimeout,
 	})
@@ -151,6 +155,18 @@ func (d *daemon) serve(l listeners) (info Info, err error) {
 	d.serveHTTP(l.api, server, server.Interrupt)
 	d.onStop(d.forgetRunning)
 	return info, folder.WriteRunning(d.Dir, folder.Running{URL: info.APIURL, PID: os.Getpid(), Role: info.Role, S3URL: info.S3URL, Instance: instance})
+}
+
+func partsOf(r *renter.Renter) *api.Renter {
+	if r == nil {
+		return nil
+	}
+	return &api.Renter{Overseer: r, Files: r.Files, Sharing: r.Sharing, Contracts: r.Contractor, Hosts: r.Duties}
+}
+
+func (d *daemon) examine(ctx context.Context, patient doctor.Patient) []client.Check {
+	patient.Dir, patient.Config, patient.Keys = d.Dir, d.Config, d.Keys
+	return doctor.Examine(ctx, patient)
 }
 
 // serveHTTP serves until the shutdown, which calls interrupt, cancels the requests and waits for their handlers.

@@ -139,7 +139,7 @@ func auditCommand() *cli.Command {
 			})
 			if failed := countIf(audits, func(a client.Audit) bool { return !a.Passed }); failed > 0 {
 				return advise(fmt.Errorf("%d of %s failed the audit", failed, count(len(audits), "host")),
-					`"usnode repair" moves their shards to other hosts, and "usnode challenge ID" takes one to the chain.`)
+					`The renter mends or replaces them by itself: see "usnode plan". "usnode repair" does so now.`)
 			}
 			return err
 		}),
@@ -183,7 +183,7 @@ func countIf[T any](list []T, matches func(T) bool) (n int) {
 func repairCommand() *cli.Command {
 	return &cli.Command{
 		Name: "repair", Usage: "replace failing hosts, and move their shards, now",
-		Description: describe("Gives hosts that are away no grace. Fails if any data is left with fewer good shards than it should have.", "usnode repair"),
+		Description: describe("Gives hosts that are away no grace, and adds every missing shard. Fails if any data is left with fewer good shards than it should have.", "usnode repair"),
 		Action: remote(func(c *call, daemon *client.Client) error {
 			repair, err := daemon.Repair(c.ctx)
 			if err != nil {
@@ -202,7 +202,7 @@ func repairCommand() *cli.Command {
 func recoverCommand() *cli.Command {
 	return &cli.Command{
 		Name: "recover", Usage: "bring back contracts and files on a restored renter",
-		Flags: []cli.Flag{switchFlag("force", "go ahead though too few hosts answer to be sure; what is missed is lost")},
+		Flags: []cli.Flag{switchFlag("force", "take the newest list that can be read, though too few hosts answer; what is missed is lost")},
 		Description: describe("Finds the contracts on the chain, and the newest list of files on their hosts.",
 			"usnode init --restore --rpc URL --market ADDRESS", "usnode renter &", "usnode recover"),
 		Action: remote(func(c *call, daemon *client.Client) error {
@@ -213,6 +213,9 @@ func recoverCommand() *cli.Command {
 			return c.result(r, func() {
 				c.say("Found %s; %s answered.", count(r.Contracts, "contract"), count(r.Answered, "host"))
 				c.say("The renter has %s, %v in all.", count(r.Files, "name"), size(r.Bytes))
+				if r.Skipped > 0 {
+					c.say("The newest list of files could not be read. This one is %s older, and what those changed is lost.", count(r.Skipped, "version"))
+				}
 			})
 		}),
 	}

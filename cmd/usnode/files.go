@@ -67,13 +67,16 @@ func put(c *call, daemon *client.Client) error {
 		c.note("Warning: skipping %s, which is not a file, a folder or a link.", path)
 	}}
 	var receipt client.Receipt
+	stopTelling := tellWaits(c, daemon, bar)
 	name := c.arg(1)
 	if c.arg(0) == "-" {
 		receipt, err = p.Stream(c.ctx, os.Stdin, name)
 	} else {
 		name, receipt, err = p.Path(c.ctx, c.arg(0), name)
 	}
-	if bar.end(); err != nil {
+	stopTelling()
+	bar.end()
+	if err != nil {
 		return err
 	}
 	return c.result(with(receipt, "name", name), func() {
@@ -83,6 +86,15 @@ func put(c *call, daemon *client.Client) error {
 		}
 		c.say("Stored %s: %s in %s%s.", name, what, units.FormatDuration(time.Since(began)), resumedNote(int64(receipt.Resumed)))
 		c.say("It cost %s, with rent until the contracts end.", money(receipt.Cost))
+		if receipt.PaidUntil != 0 {
+			c.say("It is paid until %v; the renter must run before then to renew.", moment(receipt.PaidUntil))
+		}
+		if receipt.Shards < receipt.TotalShards {
+			c.say("Only %d of %d shards were stored, as some hosts did not take theirs; \"usnode repair\" adds the rest.", receipt.Shards, receipt.TotalShards)
+		}
+		if receipt.Warning != "" {
+			c.note("Warning: %s", receipt.Warning)
+		}
 	})
 }
 

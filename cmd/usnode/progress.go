@@ -1,14 +1,19 @@
 package main
 
 import (
+	"context"
+	"fmt"
 	"os"
+	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/vbauerster/mpb/v8"
 	"github.com/vbauerster/mpb/v8/decor"
 
+	"github.com/usnode/usnode/internal/text"
 	"github.com/usnode/usnode/internal/units"
+	"github.com/usnode/usnode/node/client"
 )
 
 // A progress is a bar on standard error. It shows nothing unless that is a terminal.
@@ -17,6 +22,7 @@ type progress struct {
 	hidden    bool
 	container *mpb.Progress
 	bar       *mpb.Bar
+	mu        sync.Mutex   // guards container, which tell reads
 	skipped   atomic.Int64 // bytes that were there already, and so do not count toward the rate
 }
 
@@ -43,6 +49,8 @@ func (p *progress) Start(total int64) {
 	if total < 0 {
 		style = mpb.SpinnerStyle()
 	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
 	p.container = mpb.New(mpb.WithOutput(os.Stderr), mpb.WithWidth(30))
 	// With its total set afterwards the bar stays until end, not just until the last byte is sent.
 	p.bar = p.container.New(0, style, mpb.PrependDecorators(decor.Name(p.verb)), mpb.AppendDecorators(figures))
@@ -66,5 +74,41 @@ func (p *progress) end() {
 	if p.bar != nil {
 		p.bar.Abort(false)
 		p.container.Wait()
+	}
+}
+
+// tell prints a line on standard error, above the bar if there is one.
+func (p *progress) tell(line string) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.container == nil {
+		fmt.Fprintln(os.Stderr, line)
+	} else {
+		fmt.Fprintln(p.container, line)
+	}
+}
+
+// tellWaits says what the daemon's transfers are waiting for, each thing once, until stop is called.
+func tellWaits(c *call, daemon *client.Client, bar *progress) (stop func()) {
+	ctx, cancel := context.WithCancel(c.ctx)
+	var polling sync.WaitGroup
+	polling.Go(func() {
+		told := map[string]bool{"": true}
+		for {
+			select {
+			case <-ctx.Done():
+				return
+			case <-time.After(2 * time.Second):
+			}
+			running, err := daemon.Transfers(ctx)
+			if err == nil && len(running) > 0 && !told[running[0].Waiting] {
+				told[running[0].Waiting] = true
+				bar.tell("Waiting for " + text.Printable(running[0].Waiting) + ".")
+			}
+		}
+	})
+	return func() {
+		cancel()
+		polling.Wait()
 	}
 }

@@ -118,8 +118,17 @@ type Recovery struct {
 	Contracts Quantity `json:"contracts"`
 	Answered  Quantity `json:"answered"`
 	Version   Quantity `json:"version"` // of the catalogue
+	Skipped   Quantity `json:"skipped"` // later versions that could not be read, and whose changes are lost
 	Files     Quantity `json:"files"`
 	Bytes     Quantity `json:"bytes"`
+}
+
+// A PlannedAction is something that the renter will do, or is waiting to do.
+type PlannedAction struct {
+	Action   string   `json:"action"`
+	Contract Quantity `json:"contract"` // zero if it concerns no one contract
+	Reason   string   `json:"reason"`   // may hold a stranger's text
+	At       Quantity `json:"at"`       // chain time, in Unix seconds
 }
 
 // An AuctionPlan is an auction for a wallet to open: by sending Value and Data to To,
@@ -150,6 +159,16 @@ func (c *Client) RenterContracts(ctx context.Context, q Query) (Page[Contract], 
 // RenterHosts probes a page of the registry.
 func (c *Client) RenterHosts(ctx context.Context, p Paging) (Page[ProbedHost], error) {
 	return call[Page[ProbedHost]](ctx, c, "renter_hosts", p)
+}
+
+// Plan returns what the renter will do next, the soonest first.
+func (c *Client) Plan(ctx context.Context) ([]PlannedAction, error) {
+	return call[[]PlannedAction](ctx, c, "renter_plan")
+}
+
+// Pardon has the renter forget a host's faults.
+func (c *Client) Pardon(ctx context.Context, host Address) error {
+	return c.Call(ctx, nil, "renter_pardon", host)
 }
 
 // Challenge makes a host prove its data on chain. With wait it returns when the host has answered or is slashed.

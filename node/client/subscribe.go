@@ -20,6 +20,7 @@ type Transfer struct {
 	Size      *Quantity `json:"size,omitempty"` // nil if unknown
 	StartedAt time.Time `json:"startedAt"`
 	Error     string    `json:"error,omitempty"`
+	Waiting   string    `json:"waiting,omitempty"` // what holds transfers up now; only in the list of those running
 }
 
 // Transfers returns the transfers that are running.

@@ -23,6 +23,11 @@ type Receipt struct {
 	Bytes   Quantity `json:"bytes"`
 	Resumed Quantity `json:"resumed"` // of the bytes, those that the hosts had already
 	Cost    *Wei     `json:"cost"`    // rent until the contracts end, and bandwidth
+	// The fewest shards that any part of it has, of how many. Repair adds the rest.
+	Shards      Quantity `json:"shards"`
+	TotalShards Quantity `json:"totalShards"`
+	PaidUntil   Quantity `json:"paidUntil"`         // in Unix seconds, with no renewal; zero if it has no content
+	Warning     string   `json:"warning,omitempty"` // about renewals that are failing; may hold a stranger's text
 }
 
 // UploadOptions describe one file. All are optional.

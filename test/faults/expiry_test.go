@@ -14,29 +14,29 @@ const tooSmallBudget = "renter.budget=1 gwei"
 func TestReceiptSaysHowLongFilesArePaid(t *testing.T) {
 	net := start(t, layout{hosts: 3, data: 2, parity: 1})
 	firstEnd, lastEnd := net.term(t)
-	put := func(name string) (warnings []string) {
+	put := func(name string) (warning string) {
 		t.Helper()
 		var receipt struct {
 			PaidUntil int64
-			Warnings  []string
+			Warning   string
 		}
 		net.putCommand(name, harness.Data(1, 100)).JSON(t, &receipt)
 		if receipt.PaidUntil < firstEnd || receipt.PaidUntil > lastEnd {
 			t.Errorf("%s is paid until %d, and the contracts end from %d to %d", name, receipt.PaidUntil, firstEnd, lastEnd)
 		}
-		return receipt.Warnings
+		return receipt.Warning
 	}
 
-	warnings := put("early")
-	if len(warnings) != 0 {
-		t.Errorf("with nothing wrong, the receipt warns: %q", warnings)
+	warning := put("early")
+	if warning != "" {
+		t.Errorf("with nothing wrong, the receipt warns: %q", warning)
 	}
 
 	net.Renter.Restart(t, "--set", tooSmallBudget)
 	net.jumpTo(t, firstEnd, -renewalPeriod+day)
 	net.awaitAlert(t, "renter/renewal")
-	warnings = put("late")
-	if len(warnings) == 0 {
+	warning = put("late")
+	if warning == "" {
 		t.Error("renewals are failing, and the receipt has no warning")
 	}
 }

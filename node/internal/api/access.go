@@ -100,7 +100,7 @@ func (s *Server) checkSite(w http.ResponseWriter, r *http.Request) error {
 	if origin == "" || containsFold([]string{"http://" + r.Host, "https://" + r.Host}, origin) {
 		return nil
 	}
-	if !containsFold(s.Env.Config.API.Origins, origin) {
+	if !containsFold(s.Settings.API.Origins, origin) {
 		return refuse(client.CodeForbidden, "pages from %.100q may not call this node: add the origin to api.origins", origin)
 	}
 	w.Header().Set("Access-Control-Allow-Origin", origin)
@@ -114,7 +114,7 @@ func (s *Server) knownHost(header string) bool {
 	if _, err := netip.ParseAddr(name); err == nil {
 		return true
 	}
-	cfg := s.Env.Config.API
+	cfg := s.Settings.API
 	listening, _, _ := net.SplitHostPort(cfg.Listen) // the config has checked it
 	return name != "" && (containsFold([]string{"localhost", listening}, name) || containsFold(cfg.Hosts, name) || containsFold(cfg.Hosts, header))
 }

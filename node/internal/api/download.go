@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/usnode/usnode/node/client"
-	"github.com/usnode/usnode/node/internal/renter"
+	"github.com/usnode/usnode/node/internal/renter/files"
 )
 
 const filesPath = "/files/"
@@ -57,7 +57,7 @@ func position(text string) (int64, bool) {
 	return int64(n), err == nil || errors.Is(err, strconv.ErrRange)
 }
 
-func spanOf(w http.ResponseWriter, r *http.Request, f renter.FileInfo) (span, error) {
+func spanOf(w http.ResponseWriter, r *http.Request, f files.FileInfo) (span, error) {
 	etag := etagOf(f)
 	if wanted := r.Header.Get("If-Match"); wanted != "" && wanted != "*" && !slices.Contains(strings.Fields(strings.ReplaceAll(wanted, ",", " ")), etag) {
 		return span{}, refuse(client.CodeChanged, "%q has changed", f.Name)
@@ -101,7 +101,7 @@ func (s *Server) download(w http.ResponseWriter, r *http.Request) error {
 	}
 }
 
-func (s *Server) stream(ctx context.Context, w http.ResponseWriter, d *renter.Download, part span) error {
+func (s *Server) stream(ctx context.Context, w http.ResponseWriter, d *files.Download, part span) error {
 	defer d.Close()
 	t := s.transfers.start("download", d.File.Name, d.Length)
 	if err := d.Wait(); err != nil {
@@ -122,7 +122,7 @@ func (s *Server) stream(ctx context.Context, w http.ResponseWriter, d *renter.Do
 	return nil
 }
 
-func writeFileHeader(w http.ResponseWriter, info renter.FileInfo, part span) {
+func writeFileHeader(w http.ResponseWriter, info files.FileInfo, part span) {
 	f, h := fileOf(info), w.Header()
 	markAttachment(h, path.Base(f.Name))
 	h.Set("Accept-Ranges", "bytes")

@@ -12,7 +12,7 @@ import (
 	"github.com/usnode/usnode/internal/names"
 	"github.com/usnode/usnode/node/client"
 	"github.com/usnode/usnode/node/internal/host"
-	"github.com/usnode/usnode/node/internal/renter"
+	"github.com/usnode/usnode/node/internal/renter/errs"
 )
 
 var (
@@ -40,15 +40,15 @@ var codes = []struct {
 	code int
 }{
 	{chain.ErrInsufficientFunds, client.CodeInsufficientFunds},
-	{renter.ErrBudget, client.CodeOverBudget},
-	{renter.ErrTooFewHosts, client.CodeTooFewHosts},
+	{errs.ErrBudget, client.CodeOverBudget},
+	{errs.ErrTooFewHosts, client.CodeTooFewHosts},
 	{chain.ErrUnavailable, client.CodeChainUnavailable},
 	{chain.ErrWrongChain, client.CodeChainUnavailable},
-	{renter.ErrNotReady, client.CodeNotReady},
-	{renter.ErrBadRequest, client.CodeInvalidParams},
+	{errs.ErrNotReady, client.CodeNotReady},
+	{errs.ErrBadRequest, client.CodeInvalidParams},
 	{names.ErrInvalid, client.CodeInvalidParams},
 	{host.ErrBadFolder, client.CodeInvalidParams},
-	{renter.ErrNotFound, client.CodeNotFound},
+	{errs.ErrNotFound, client.CodeNotFound},
 	{ledger.ErrNotFound, client.CodeNotFound},
 	{host.ErrUnknownFolder, client.CodeNotFound},
 }

@@ -10,16 +10,17 @@ import (
 
 	"github.com/usnode/usnode/internal/names"
 	"github.com/usnode/usnode/node/client"
-	"github.com/usnode/usnode/node/internal/renter"
+	"github.com/usnode/usnode/node/internal/renter/files"
+	"github.com/usnode/usnode/node/internal/renter/slab"
 )
 
-func etagOf(f renter.FileInfo) string {
+func etagOf(f files.FileInfo) string {
 	hash := sha256.New()
 	fmt.Fprintln(hash, f.Size, uint32(f.Mode), f.ModTime.UnixNano(), f.Version)
 	return `"` + base64.RawURLEncoding.EncodeToString(hash.Sum(nil)[:15]) + `"`
 }
 
-func fileOf(f renter.FileInfo) client.File {
+func fileOf(f files.FileInfo) client.File {
 	if f.Prefix {
 		return client.File{Name: f.Name, Kind: client.KindPrefix}
 	}
@@ -53,9 +54,10 @@ func (r renterReader) List(ctx context.Context, listing *object[client.Listing])
 		if err != nil {
 			return page, err
 		}
-		files, more, err := r.s.Renter.List(ctx, renter.Listing{Prefix: q.Prefix, After: q.After, Delimiter: q.Delimiter, Limit: size})
-		if page.Items = each(files, fileOf); more && len(files) > 0 {
-			page.Next = files[len(files)-1].Name
+		found, more, err := r.s.Renter.List(ctx, files.Listing{Prefix: q.Prefix, After: q.After, Delimiter: q.Delimiter, Limit: size})
+		page.Items = each(found, fileOf)
+		if more && len(found) > 0 {
+			page.Next = found[len(found)-1].Name
 		}
 		return page, err
 	})
@@ -71,13 +73,19 @@ func (r renterReader) Stat(ctx context.Context, name string) (client.File, error
 func (r renterReader) Shards(ctx context.Context, name string) ([]client.Shard, error) {
 	return run(ctx, r.s, func(ctx context.Context) ([]client.Shard, error) {
 		shards, err := r.s.Renter.Shards(ctx, name)
-		return each(shards, func(s renter.ShardInfo) client.Shard {
+		return each(shards, func(s slab.Shard) client.Shard {
 			return client.Shard{Host: client.Address(s.Host), Contract: quantity(s.Contract), Good: s.Good}
 		}), err
 	})
 }
 
-func (r renterReader) Transfers() []client.Transfer { return r.s.transfers.list() }
+func (r renterReader) Transfers() []client.Transfer {
+	running, waiting := r.s.transfers.list(), r.s.Renter.Waiting()
+	for i := range running {
+		running[i].Waiting = waiting
+	}
+	return running
+}
 
 func (r renterOwner) Move(ctx context.Context, from, to string) (client.Quantity, error) {
 	return run(ctx, r.s, func(ctx context.Context) (client.Quantity, error) {
@@ -88,7 +96,7 @@ func (r renterOwner) Move(ctx context.Context, from, to string) (client.Quantity
 
 func (r renterOwner) Copy(ctx context.Context, from, to string) (client.File, error) {
 	return run(ctx, r.s, func(ctx context.Context) (client.File, error) {
-		info, err := r.s.Renter.Copy(ctx, from, to, func(source renter.FileInfo) (map[string]string, error) { return source.Attrs, nil })
+		info, err := r.s.Renter.Copy(ctx, from, to, func(source files.FileInfo) (map[string]string, error) { return source.Attrs, nil })
 		return fileOf(info), err
 	})
 }

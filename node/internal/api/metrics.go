@@ -53,7 +53,7 @@ func (m *metrics) Collect(to chan<- prometheus.Metric) {
 	out.flag("chain_synced", "Whether the node has caught up with the chain.", s.Chain.Synced)
 	out.gauge("chain_block", "The newest block read.", s.Chain.Block)
 	out.gauge("chain_time_seconds", "Chain time.", s.Chain.Time)
-	out.gauge("stuck_transactions", "Transactions that need a person.", quantity(len(m.s.Sender.Stuck())))
+	out.gauge("stuck_transactions", "Transactions that need a person.", quantity(len(m.s.Payments.Stuck())))
 	counts := map[string]float64{"warning": 0, "critical": 0}
 	for _, alert := range s.Alerts {
 		counts[alert.Severity]++

@@ -27,7 +27,7 @@ func (n nodeReader) Status(ctx context.Context) (client.Status, error) {
 func (s *Server) status(ctx context.Context) (client.Status, error) {
 	health := s.Chain.Health()
 	status := client.Status{
-		Version: s.Version, Role: s.role(), Address: client.Address(s.Keys.Address()), PeerID: s.P2P.ID().String(),
+		Version: s.Version, Role: s.role(), Address: client.Address(s.Account.Address()), PeerID: s.PeerID,
 		StartedAt: s.started, S3URL: s.S3.URL, Alerts: each(s.Alerts.List(), alertOf),
 		Chain: client.ChainStatus{
 			ID: quantity(s.Ledger.ChainID), Market: client.Address(s.Ledger.Market), Endpoint: health.Endpoint,
@@ -48,7 +48,7 @@ func (n nodeReader) Alerts() []client.Alert { return each(n.s.Alerts.List(), ale
 
 func (n nodeReader) Doctor(ctx context.Context) ([]client.Check, error) {
 	return run(ctx, n.s, func(ctx context.Context) ([]client.Check, error) {
-		patient := doctor.Patient{Dir: n.s.Dir, Config: n.s.Env.Config, Role: n.s.role(), Keys: n.s.Keys}
+		patient := doctor.Patient{Role: n.s.role()}
 		if n.s.Host != nil {
 			status, err := n.s.Host.Status(ctx)
 			if err != nil {
@@ -60,13 +60,13 @@ func (n nodeReader) Doctor(ctx context.Context) ([]client.Check, error) {
 			}
 			patient.Host, patient.Folders = &status, folders
 		}
-		return doctor.Examine(ctx, patient), ctx.Err()
+		return n.s.Examine(ctx, patient), ctx.Err()
 	})
 }
 
 func (n nodeOwner) ExportWords() string {
 	n.s.Log.Warn("the recovery words were exported over the API")
-	return n.s.Keys.Words()
+	return n.s.Account.Words()
 }
 
 func (s *Server) serveHealth(w http.ResponseWriter, _ *http.Request) error {

@@ -13,7 +13,7 @@ import (
 	"github.com/usnode/usnode/internal/units"
 	"github.com/usnode/usnode/market"
 	"github.com/usnode/usnode/node/client"
-	"github.com/usnode/usnode/node/internal/renter"
+	"github.com/usnode/usnode/node/internal/renter/policy"
 )
 
 const (
@@ -104,11 +104,11 @@ func hostPaging(p client.Paging) (after common.Address, size int, err error) {
 	return after, size, err
 }
 
-func codingOf(c client.Coding) (renter.Coding, error) {
+func codingOf(c client.Coding) (policy.Coding, error) {
 	if c.Data > market.MaxHosts || c.Parity > market.MaxHosts {
-		return renter.Coding{}, invalid("a file has %d shards at most", market.MaxHosts)
+		return policy.Coding{}, invalid("a file has %d shards at most", market.MaxHosts)
 	}
-	return renter.Coding{Data: int(c.Data), Parity: int(c.Parity)}, nil
+	return policy.Coding{Data: int(c.Data), Parity: int(c.Parity)}, nil
 }
 
 func sizeOf(size client.Quantity) (int64, error) {

@@ -12,7 +12,7 @@ import (
 
 	"github.com/usnode/usnode/internal/names"
 	"github.com/usnode/usnode/node/client"
-	"github.com/usnode/usnode/node/internal/renter"
+	"github.com/usnode/usnode/node/internal/renter/files"
 )
 
 func FuzzParseRange(f *testing.F) {
@@ -46,7 +46,7 @@ func tarOf(t testing.TB, headers ...tar.Header) []byte {
 	return archive.Bytes()
 }
 
-func drain(u renter.Upload) (err error) {
+func drain(u files.Upload) (err error) {
 	if u.Body != nil {
 		_, err = io.Copy(io.Discard, io.LimitReader(u.Body, 1<<20)) // a sparse file can be of any size
 	}
@@ -82,7 +82,7 @@ func TestBadTarEntries(t *testing.T) {
 func FuzzReadTar(f *testing.F) {
 	f.Add(tarOf(f, tar.Header{Name: "./", Typeflag: tar.TypeDir}, tar.Header{Name: "a", Size: 3}, tar.Header{Name: "b", Typeflag: tar.TypeSymlink, Linkname: "a"}))
 	f.Fuzz(func(t *testing.T, archive []byte) {
-		_ = readTar(bytes.NewReader(archive), "p/", func(u renter.Upload) error { // most are refused
+		_ = readTar(bytes.NewReader(archive), "p/", func(u files.Upload) error { // most are refused
 			if !strings.HasPrefix(u.Name, "p/") || len(u.Name) <= names.MaxLength && names.Check(u.Name) != nil {
 				t.Errorf("%q escapes", u.Name)
 			}

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -9,7 +10,8 @@ import (
 	"github.com/usnode/usnode/internal/ledger"
 	"github.com/usnode/usnode/market"
 	"github.com/usnode/usnode/node/client"
-	"github.com/usnode/usnode/node/internal/renter"
+	"github.com/usnode/usnode/node/internal/renter/contractor"
+	"github.com/usnode/usnode/node/internal/renter/policy"
 )
 
 type renterReader struct{ s *Server }
@@ -20,7 +22,7 @@ func (r renterReader) Status(ctx context.Context) (client.RenterStatus, error) {
 	return run(ctx, r.s, r.s.renterStatus)
 }
 
-func describeCoding(c renter.Coding) client.Coding {
+func describeCoding(c policy.Coding) client.Coding {
 	return client.Coding{Data: quantity(c.Data), Parity: quantity(c.Parity)}
 }
 
@@ -63,7 +65,7 @@ func (r renterReader) Quote(ctx context.Context, size client.Quantity, coding *o
 	})
 }
 
-func rentedContractOf(c renter.ContractInfo) client.Contract {
+func rentedContractOf(c contractor.ContractInfo) client.Contract {
 	out := contractOf(c.Contract, c.Latest)
 	out.Standing, out.Problem = c.Standing, c.Problem
 	return out
@@ -75,12 +77,12 @@ func (r renterReader) Contracts(ctx context.Context, query *object[client.Query]
 		if err != nil {
 			return page, err
 		}
-		all, err := r.s.Renter.Contracts()
-		all = slices.DeleteFunc(all, func(c renter.ContractInfo) bool { return !matches(filter, c.Contract) })
+		all, err := r.s.Renter.AllContracts()
+		all = slices.DeleteFunc(all, func(c contractor.ContractInfo) bool { return !matches(filter, c.Contract) })
 		if filter.Newest {
 			slices.Reverse(all)
 		}
-		return pageOf(all, size, rentedContractOf, func(c renter.ContractInfo) string { return idCursor(c.ID) }), err
+		return pageOf(all, size, rentedContractOf, func(c contractor.ContractInfo) string { return idCursor(c.ID) }), err
 	})
 }
 
@@ -96,15 +98,29 @@ func (r renterReader) Hosts(ctx context.Context, paging *object[client.Paging]) 
 		if err != nil {
 			return page, err
 		}
-		hosts, err := r.s.Renter.Hosts(ctx, after, size+1)
-		return pageOf(hosts, size, func(h renter.HostInfo) client.ProbedHost {
+		hosts, err := r.s.Renter.ProbeHosts(ctx, after, size+1)
+		return pageOf(hosts, size, func(h contractor.HostInfo) client.ProbedHost {
 			out := client.ProbedHost{Host: hostOf(h.Host), Contract: quantity(h.Contract), Standing: h.Standing, Problem: h.Problem, Score: h.Score, Subnet: h.Subnet}
 			if h.Settings != nil {
 				out.Offer = new(offerOf(*h.Settings))
 			}
 			return out
-		}, func(h renter.HostInfo) string { return h.Address.Hex() }), err
+		}, func(h contractor.HostInfo) string { return h.Address.Hex() }), err
 	})
+}
+
+func (r renterReader) Plan(ctx context.Context) ([]client.PlannedAction, error) {
+	return run(ctx, r.s, func(context.Context) ([]client.PlannedAction, error) {
+		plan, err := r.s.Renter.Plan()
+		slices.SortStableFunc(plan.Actions, func(a, b policy.Action) int { return cmp.Compare(a.At, b.At) })
+		return each(plan.Actions, func(a policy.Action) client.PlannedAction {
+			return client.PlannedAction{Action: string(a.Kind), Contract: quantity(a.Contract), Reason: a.Reason, At: quantity(a.At)}
+		}), err
+	})
+}
+
+func (r renterOwner) Pardon(ctx context.Context, host client.Address) error {
+	return do(ctx, r.s, func(ctx context.Context) error { return r.s.Renter.Pardon(ctx, common.Address(host)) })
 }
 
 func (r renterOwner) Challenge(ctx context.Context, id client.Quantity, wait *bool) (client.Challenge, error) {
@@ -117,7 +133,7 @@ func (r renterOwner) Challenge(ctx context.Context, id client.Quantity, wait *bo
 func (r renterOwner) Audit(ctx context.Context, id *client.Quantity) ([]client.Audit, error) {
 	return run(ctx, r.s, func(ctx context.Context) ([]client.Audit, error) {
 		results, err := r.s.Renter.Audit(ctx, market.ContractID(orZero(id)))
-		return each(results, func(a renter.AuditResult) client.Audit {
+		return each(results, func(a contractor.AuditResult) client.Audit {
 			return client.Audit{Contract: quantity(a.Contract), Host: client.Address(a.Host), Sectors: quantity(a.Sectors), Passed: a.Err == nil, Error: errorText(a.Err)}
 		}), err
 	})
@@ -126,7 +142,7 @@ func (r renterOwner) Audit(ctx context.Context, id *client.Quantity) ([]client.A
 func (r renterOwner) Renew(ctx context.Context, id *client.Quantity) ([]client.Renewal, error) {
 	return run(ctx, r.s, func(ctx context.Context) ([]client.Renewal, error) {
 		results, err := r.s.Renter.Renew(ctx, market.ContractID(orZero(id)))
-		return each(results, func(n renter.Renewal) client.Renewal {
+		return each(results, func(n contractor.Renewal) client.Renewal {
 			return client.Renewal{Old: quantity(n.Old), New: quantity(n.New), Error: errorText(n.Err)}
 		}), err
 	})
@@ -144,7 +160,7 @@ func (r renterOwner) Recover(ctx context.Context, force *bool) (client.Recovery,
 		found, err := r.s.Renter.Recover(ctx, orZero(force))
 		return client.Recovery{
 			Contracts: quantity(found.Contracts), Answered: quantity(found.Answered), Version: quantity(found.Version),
-			Files: quantity(found.Files), Bytes: quantity(found.Bytes),
+			Skipped: quantity(found.Skipped), Files: quantity(found.Files), Bytes: quantity(found.Bytes),
 		}, err
 	})
 }

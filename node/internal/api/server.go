@@ -5,22 +5,36 @@ package api
 import (
 	"context"
 	"crypto/rand"
+	"log/slog"
 	"net/http"
 	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
 
+	"github.com/usnode/usnode/internal/alerts"
+	"github.com/usnode/usnode/internal/chain"
+	"github.com/usnode/usnode/internal/config"
+	"github.com/usnode/usnode/internal/ledger"
 	"github.com/usnode/usnode/node/client"
+	"github.com/usnode/usnode/node/internal/doctor"
 	"github.com/usnode/usnode/node/internal/host"
-	"github.com/usnode/usnode/node/internal/renter"
-	"github.com/usnode/usnode/node/internal/role"
 )
 
 // Config is what a Server serves. It has a Renter or a Host, never both.
 type Config struct {
-	role.Env
-	Renter *renter.Renter
+	Settings config.Config
+	Account  Account
+	PeerID   string
+	Payments Payments
+	Chain    *chain.Client
+	Ledger   *ledger.Ledger
+	Alerts   *alerts.Board
+	Log      *slog.Logger
+	// Examine runs the doctor's checks on the node, of which patient has what only its role knows.
+	Examine func(ctx context.Context, patient doctor.Patient) []client.Check
+
+	Renter *Renter
 	Host   *host.Host
 
 	Version          string

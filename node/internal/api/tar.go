@@ -12,7 +12,7 @@ import (
 	"strings"
 
 	"github.com/usnode/usnode/internal/names"
-	"github.com/usnode/usnode/node/internal/renter"
+	"github.com/usnode/usnode/node/internal/renter/files"
 )
 
 // maxTarPadding is the most that may follow a tar's end marker: tar fills its last record with zeros.
@@ -30,21 +30,21 @@ func (s *Server) uploadTar(w http.ResponseWriter, r *http.Request) error {
 			return err
 		}
 	}
-	return s.receive(w, r, prefix, r.ContentLength, func(ctx context.Context, body io.Reader) (renter.Receipt, error) {
+	return s.receive(w, r, prefix, r.ContentLength, func(ctx context.Context, body io.Reader) (files.Receipt, error) {
 		batch, err := s.Renter.NewBatch(ctx, coding)
 		if err != nil {
-			return renter.Receipt{}, err
+			return files.Receipt{}, err
 		}
 		defer batch.Close()
 		if err := readTar(body, prefix, batch.Add); err != nil {
-			return renter.Receipt{}, err
+			return files.Receipt{}, err
 		}
 		return batch.Commit()
 	})
 }
 
 // readTar passes each entry of a whole tar stream to add.
-func readTar(from io.Reader, prefix string, add func(renter.Upload) error) error {
+func readTar(from io.Reader, prefix string, add func(files.Upload) error) error {
 	// The buffer serves the headers. Large reads pass it by.
 	stream := &endWatcher{Reader: bufio.NewReader(from)}
 	archive := tar.NewReader(stream)
@@ -80,12 +80,12 @@ func readPadding(stream io.Reader) error {
 }
 
 // uploadOf leaves the name empty for an entry that stores nothing.
-func uploadOf(h *tar.Header, prefix string, content io.Reader) (renter.Upload, error) {
+func uploadOf(h *tar.Header, prefix string, content io.Reader) (files.Upload, error) {
 	name := strings.TrimPrefix(h.Name, "./")
-	u := renter.Upload{Name: prefix + name, Mode: fs.FileMode(h.Mode & 0o777), ModTime: h.ModTime, Resumable: true}
+	u := files.Upload{Name: prefix + name, Mode: fs.FileMode(h.Mode & 0o777), ModTime: h.ModTime, Resumable: true}
 	switch h.Typeflag {
 	case tar.TypeXGlobalHeader:
-		return renter.Upload{}, nil
+		return files.Upload{}, nil
 	case tar.TypeDir:
 		if u.Attrs = nil; name == "." || name == "" {
 			u.Name = prefix

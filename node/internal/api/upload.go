@@ -14,11 +14,12 @@ import (
 
 	"github.com/usnode/usnode/internal/names"
 	"github.com/usnode/usnode/node/client"
-	"github.com/usnode/usnode/node/internal/renter"
+	"github.com/usnode/usnode/node/internal/renter/files"
+	"github.com/usnode/usnode/node/internal/renter/policy"
 )
 
 // parameters reads a query strictly, so that a misspelt "parity" does not pass for the default.
-func parameters(r *http.Request, known ...string) (query url.Values, coding renter.Coding, err error) {
+func parameters(r *http.Request, known ...string) (query url.Values, coding policy.Coding, err error) {
 	known = append(known, "data", "parity")
 	if query, err = url.ParseQuery(r.URL.RawQuery); err != nil {
 		return nil, coding, invalid("the query is malformed: %v", err)
@@ -40,8 +41,8 @@ func parameters(r *http.Request, known ...string) (query url.Values, coding rent
 	return query, coding, err
 }
 
-func parseUpload(r *http.Request) (u renter.Upload, coding renter.Coding, err error) {
-	u = renter.Upload{Name: strings.TrimPrefix(r.URL.Path, filesPath), Size: r.ContentLength, Resumable: true}
+func parseUpload(r *http.Request) (u files.Upload, coding policy.Coding, err error) {
+	u = files.Upload{Name: strings.TrimPrefix(r.URL.Path, filesPath), Size: r.ContentLength, Resumable: true}
 	if err := names.Check(u.Name); err != nil {
 		return u, coding, err
 	}
@@ -79,14 +80,14 @@ func (s *Server) upload(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	return s.receive(w, r, u.Name, u.Size, func(ctx context.Context, body io.Reader) (renter.Receipt, error) {
+	return s.receive(w, r, u.Name, u.Size, func(ctx context.Context, body io.Reader) (files.Receipt, error) {
 		u.Body = body
 		return s.Renter.Put(ctx, u, coding)
 	})
 }
 
 // receive runs an upload as a transfer, and answers with its receipt.
-func (s *Server) receive(w http.ResponseWriter, r *http.Request, name string, size int64, store func(context.Context, io.Reader) (renter.Receipt, error)) error {
+func (s *Server) receive(w http.ResponseWriter, r *http.Request, name string, size int64, store func(context.Context, io.Reader) (files.Receipt, error)) error {
 	t := s.transfers.start("upload", name, size)
 	receipt, err := store(r.Context(), countingReader{r.Body, t})
 	if t.end(err) != nil {
@@ -94,6 +95,17 @@ func (s *Server) receive(w http.ResponseWriter, r *http.Request, name string, si
 	}
 	writeJSON(w, http.StatusOK, client.Receipt{
 		Files: quantity(receipt.Files), Bytes: quantity(receipt.Bytes), Resumed: quantity(receipt.Resumed), Cost: wei(receipt.Cost),
+		Shards: quantity(receipt.Shards), TotalShards: quantity(receipt.TotalShards), PaidUntil: quantity(receipt.PaidUntil), Warning: s.renewalWarning(),
 	})
 	return nil
+}
+
+// renewalWarning is what whoever stores a file must know of how long it will last.
+func (s *Server) renewalWarning() string {
+	for _, alert := range s.Alerts.List() {
+		if alert.ID == policy.AlertRenewal {
+			return alert.Message + " " + alert.Action
+		}
+	}
+	return ""
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/usnode/usnode/internal/chain"
 	"github.com/usnode/usnode/internal/units"
 	"github.com/usnode/usnode/node/client"
-	"github.com/usnode/usnode/node/internal/renter"
+	"github.com/usnode/usnode/node/internal/renter/contractor"
 )
 
 // paymentGas is set aside for a payment's own fee: a transfer to a contract wallet, at twice today's price.
@@ -22,7 +22,7 @@ func (n nodeReader) Wallet(ctx context.Context) (client.Wallet, error) {
 }
 
 func (s *Server) wallet(ctx context.Context) (w client.Wallet, err error) {
-	address := s.Keys.Address()
+	address := s.Account.Address()
 	balance, err := s.Chain.Balance(ctx, address)
 	if err != nil {
 		return w, err
@@ -78,7 +78,7 @@ func (s *Server) checkPayee(to common.Address) error {
 }
 
 func (s *Server) checkReserve(ctx context.Context, amount *big.Int) error {
-	if s.Sender.InFlight(renter.WalletKeyPrefix + "send/") {
+	if s.Payments.InFlight(contractor.WalletKeyPrefix + "send/") {
 		return refuse(client.CodeGasReserve, "an earlier payment is not mined yet, so what this one would leave for proofs is unknown: wait, or force it")
 	}
 	w, err := s.wallet(ctx)
@@ -108,7 +108,7 @@ func (s *Server) checkReserve(ctx context.Context, amount *big.Int) error {
 
 func (n nodeOwner) Withdraw(ctx context.Context, withdrawal *object[client.Withdrawal]) (client.Transaction, error) {
 	return run(ctx, n.s, func(ctx context.Context) (sent client.Transaction, err error) {
-		w, own := withdrawal.get(), n.s.Keys.Address()
+		w, own := withdrawal.get(), n.s.Account.Address()
 		to := cmp.Or(common.Address(w.To), own)
 		if err := n.s.checkPayee(to); err != nil {
 			return sent, err
@@ -133,9 +133,9 @@ func (n nodeOwner) Withdraw(ctx context.Context, withdrawal *object[client.Withd
 }
 
 func (s *Server) transact(ctx context.Context, tx chain.Tx, to common.Address, amount *big.Int) (client.Transaction, error) {
-	tx.Key = renter.WalletKeyPrefix + tx.Key
+	tx.Key = contractor.WalletKeyPrefix + tx.Key
 	s.Log.Info("paying as asked over the API", "to", to, "amount", units.MoneyOf(amount).String(), "key", tx.Key)
-	receipt, err := s.Sender.Send(ctx, tx)
+	receipt, err := s.Payments.Send(ctx, tx)
 	if err != nil && ctx.Err() != nil {
 		return client.Transaction{}, refuse(client.CodeInternal, "stopped waiting, but the transaction may still be mined: check the wallet before sending it again")
 	} else if err != nil {

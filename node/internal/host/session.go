@@ -181,6 +181,8 @@ func (s *session) serve(ctx context.Context, request any) error {
 		return s.unpaid(ctx, len(r.Segments), func() error { return s.audit(ctx, r) })
 	case *wire.RootsRequest:
 		return s.unpaid(ctx, 1+int(r.Count)/64, func() error { return s.roots(ctx, r) })
+	case *wire.LostRequest:
+		return s.unpaid(ctx, 100, s.lost)
 	case *wire.GetNoteRequest:
 		return s.unpaid(ctx, 1, s.getNote)
 	case *wire.Note:

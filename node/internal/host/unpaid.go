@@ -77,3 +77,11 @@ func (s *session) putNote(ctx context.Context, note *wire.Note) error {
 	}
 	return s.Send(wire.Accepted{})
 }
+
+func (s *session) lost() error {
+	roots, err := s.store.Lost(s.key.Lineage, wire.MaxRoots)
+	if err != nil {
+		return err
+	}
+	return s.Send(wire.LostResponse{Roots: roots})
+}

@@ -1,10 +1,11 @@
 package renter
 
 import (
-	"errors"
-	"math/big"
+	"context"
 	"testing"
+	"time"
 
+	"github.com/usnode/usnode/node/internal/renter/contractor"
 	"github.com/usnode/usnode/proof"
 )
 
@@ -13,25 +14,20 @@ func TestNoWriteOvertakesAChallenge(t *testing.T) {
 	r := w.renter()
 	r.put("file", content(1, 1000))
 	_, id := r.holder("file", 0)
-	l := must(r.linkOf(t.Context(), id))
-
+	l := r.links.Get(id)
 	w.Chain.SetAutoMine(false)
-	var result ChallengeResult
+	var result contractor.ChallengeResult
 	done := make(chan error, 1)
 	go func() {
 		var err error
-		result, err = r.Challenge(t.Context(), id, true)
+		result, err = r.Duties.Challenge(t.Context(), id, true)
 		done <- err
 	}()
-	w.until("the challenge is on its way", func() bool {
-		r.budget.mu.Lock()
-		defer r.budget.mu.Unlock()
-		return r.budget.reserved.Sign() > 0 && l.challenging.Load() > 0
-	})
+	w.until("the challenge is on its way", func() bool { return r.Sender.InFlight("challenge/") })
 	data := content(2, proof.SegmentSize)
-	job := &writeJob{root: proof.SectorRoot(data), data: data, cost: new(big.Int)}
-	err := l.do(t.Context(), func(s *session) error { return s.appendSectors(t.Context(), []*writeJob{job}) })
-	if !errors.Is(err, errFrozen) {
+	impatient, cancel := context.WithTimeout(t.Context(), time.Second)
+	defer cancel()
+	if _, err := l.Store(impatient, proof.SectorRoot(data), data); err == nil || l.State().Latest.Sectors != 1 {
 		t.Errorf("a write while the challenge waits for a block: %v", err)
 	}
 	w.Chain.SetAutoMine(true)
@@ -39,14 +35,7 @@ func TestNoWriteOvertakesAChallenge(t *testing.T) {
 		t.Fatalf("the challenge is %s: %v", result.Outcome, err)
 	}
 	r.put("later", data)
-	if c := r.contract(id); !c.State.Running() || l.renewing() {
+	if c := r.contract(id); !c.State.Running() || l.Frozen() {
 		t.Error("the challenge set off a renewal")
-	}
-}
-
-func TestHostsThatJustLeftAreExplained(t *testing.T) {
-	err := tooFewUsable(2, Coding{2, 3}, nil)
-	if want := "too few hosts: 2 hosts are usable, and 2-of-5 needs at least 3"; !errors.Is(err, ErrTooFewHosts) || err.Error() != want {
-		t.Errorf("got %q, want %q", err, want)
 	}
 }

@@ -13,6 +13,9 @@ import (
 	"testing/iotest"
 
 	"github.com/usnode/usnode/internal/names"
+	"github.com/usnode/usnode/node/internal/renter/errs"
+	"github.com/usnode/usnode/node/internal/renter/files"
+	"github.com/usnode/usnode/node/internal/renter/policy"
 )
 
 func TestFilesOfEverySizeComeBack(t *testing.T) {
@@ -24,7 +27,7 @@ func TestFilesOfEverySizeComeBack(t *testing.T) {
 		if i%2 == 0 {
 			u.Size = -1 // as from a pipe
 		}
-		if receipt := must(r.Put(t.Context(), u, Coding{})); receipt.Bytes != int64(size) || (receipt.Cost.Sign() > 0) != (size > 0) {
+		if receipt := must(r.Files.Put(t.Context(), u, policy.Coding{})); receipt.Bytes != int64(size) || (receipt.Cost.Sign() > 0) != (size > 0) {
 			t.Errorf("%d bytes: receipt %+v", size, receipt)
 		}
 	}
@@ -46,7 +49,7 @@ func TestFilesOfEverySizeComeBack(t *testing.T) {
 			}
 		}
 	}
-	if _, err := r.get(name, int64(len(data))+1, 1); !errors.Is(err, ErrBadRequest) {
+	if _, err := r.get(name, int64(len(data))+1, 1); !errors.Is(err, errs.ErrBadRequest) {
 		t.Errorf("past the end: %v", err)
 	}
 	for _, h := range w.hosts {
@@ -62,7 +65,7 @@ func TestFilesOfEverySizeComeBack(t *testing.T) {
 	first.stop()
 	r.has(name, data)
 	second.stop()
-	if got, err := r.get(name, 0, -1); !errors.Is(err, ErrTooFewHosts) || len(got) > 0 {
+	if got, err := r.get(name, 0, -1); !errors.Is(err, errs.ErrTooFewHosts) || len(got) > 0 {
 		t.Errorf("with one host: %d bytes, %v", len(got), err)
 	}
 }
@@ -71,30 +74,30 @@ func TestNamesListingsAndMoves(t *testing.T) {
 	w, ctx := newWorld(t, 3), t.Context()
 	r := w.renter()
 	all := []string{"a", "a/", "a/b", "a/c/d", "a/c/e", "a0", "b/x y+%", "b/ü", "z"}
-	b := must(r.NewBatch(ctx, Coding{}))
+	b := must(r.Files.NewBatch(ctx, policy.Coding{}))
 	defer b.Close()
 	for _, name := range all {
 		u := upload(name, []byte(name))
 		if names.IsFolder(name) {
-			u = Upload{Name: name, Mode: 0o700}
+			u = files.Upload{Name: name, Mode: 0o700}
 		}
 		w.ok(b.Add(u))
 	}
 	must(b.Commit())
-	if info := must(r.Stat(ctx, "a/")); info.Mode != fs.ModeDir|0o700 {
+	if info := must(r.Files.Stat(ctx, "a/")); info.Mode != fs.ModeDir|0o700 {
 		t.Errorf("a folder's mode is %v", info.Mode)
 	}
 	for _, limit := range []int{1, 2, 100} {
 		for _, c := range []struct {
-			q    Listing
+			q    files.Listing
 			want []string
 		}{
-			{Listing{}, all},
-			{Listing{Delimiter: "/"}, []string{"a", "a/", "a0", "b/", "z"}},
-			{Listing{Prefix: "a/", Delimiter: "/"}, []string{"a/", "a/b", "a/c/"}},
-			{Listing{Prefix: "a/c"}, []string{"a/c/d", "a/c/e"}},
-			{Listing{After: "a/c/d", Delimiter: "/"}, []string{"a0", "b/", "z"}},
-			{Listing{Prefix: "\x00"}, nil},
+			{files.Listing{}, all},
+			{files.Listing{Delimiter: "/"}, []string{"a", "a/", "a0", "b/", "z"}},
+			{files.Listing{Prefix: "a/", Delimiter: "/"}, []string{"a/", "a/b", "a/c/"}},
+			{files.Listing{Prefix: "a/c"}, []string{"a/c/d", "a/c/e"}},
+			{files.Listing{After: "a/c/d", Delimiter: "/"}, []string{"a0", "b/", "z"}},
+			{files.Listing{Prefix: "\x00"}, nil},
 		} {
 			if c.q.Limit = limit; !slices.Equal(r.names(c.q), c.want) {
 				t.Errorf("%+v: %q", c.q, r.names(c.q))
@@ -103,33 +106,33 @@ func TestNamesListingsAndMoves(t *testing.T) {
 	}
 
 	for _, bad := range []string{"", "/a", "a//b", "a/../b", "\x00partial/x", "\xff"} {
-		_, putErr := r.Put(ctx, upload(bad, nil), Coding{})
-		_, moveErr := r.Move(ctx, "z", bad)
-		_, copyErr := r.Copy(ctx, "z", bad, nil)
-		_, importErr := r.Import(ctx, bad, nil)
-		_, partErr := r.StartMultipart(ctx, bad, nil)
-		for _, err := range []error{putErr, moveErr, copyErr, importErr, partErr, r.PutSpooled(ctx, upload(bad, nil))} {
+		_, putErr := r.Files.Put(ctx, upload(bad, nil), policy.Coding{})
+		_, moveErr := r.Files.Move(ctx, "z", bad)
+		_, copyErr := r.Files.Copy(ctx, "z", bad, nil)
+		_, importErr := r.Sharing.Import(ctx, bad, nil)
+		_, partErr := r.Multiparts.StartMultipart(ctx, bad, nil)
+		for _, err := range []error{putErr, moveErr, copyErr, importErr, partErr, r.Files.PutSpooled(ctx, upload(bad, nil))} {
 			if !errors.Is(err, names.ErrInvalid) {
 				t.Errorf("%q: %v", bad, err)
 			}
 		}
 	}
 	for _, c := range [][2]string{{"a/", "a/c/f"}, {"a/c", "b"}} {
-		if _, err := r.Move(ctx, c[0], c[1]); !errors.Is(err, ErrBadRequest) {
+		if _, err := r.Files.Move(ctx, c[0], c[1]); !errors.Is(err, errs.ErrBadRequest) {
 			t.Errorf("move %q: %v", c, err)
 		}
 	}
-	if _, err := r.RemoveAll(ctx, "nothing"); !errors.Is(err, ErrNotFound) {
+	if _, err := r.Files.RemoveAll(ctx, "nothing"); !errors.Is(err, errs.ErrNotFound) {
 		t.Errorf("remove nothing: %v", err)
 	}
-	must(r.Move(ctx, "a/c", "n"))
-	must(r.Move(ctx, "z", "n/"))
-	must(r.Move(ctx, "a0", "a"))
-	must(r.Move(ctx, "a", "a"))
-	must(r.Copy(ctx, "n/d", "copy", func(FileInfo) (map[string]string, error) { return nil, nil }))
-	must(r.RemoveAll(ctx, "b"))
-	must(r.Remove(ctx, "n/d"))
-	if got := r.names(Listing{Limit: 100}); !slices.Equal(got, []string{"a", "a/", "a/b", "copy", "n/e", "n/z"}) {
+	must(r.Files.Move(ctx, "a/c", "n"))
+	must(r.Files.Move(ctx, "z", "n/"))
+	must(r.Files.Move(ctx, "a0", "a"))
+	must(r.Files.Move(ctx, "a", "a"))
+	must(r.Files.Copy(ctx, "n/d", "copy", func(files.FileInfo) (map[string]string, error) { return nil, nil }))
+	must(r.Files.RemoveAll(ctx, "b"))
+	must(r.Files.Remove(ctx, "n/d"))
+	if got := r.names(files.Listing{Limit: 100}); !slices.Equal(got, []string{"a", "a/", "a/b", "copy", "n/e", "n/z"}) {
 		t.Errorf("left: %q", got)
 	}
 	r.has("a", []byte("a0"))
@@ -142,12 +145,12 @@ func TestABrokenUploadKeepsTheOldFileAndResumes(t *testing.T) {
 	r.put("f", []byte("old"))
 	data := content(1, 3*chunk+100)
 
-	for _, u := range []Upload{
+	for _, u := range []files.Upload{
 		{Name: "f", Size: 10, Body: bytes.NewReader(data[:9])},
 		{Name: "f", Size: 10, Body: bytes.NewReader(data[:11])},
 		{Name: "f", Size: -1, Body: io.MultiReader(bytes.NewReader(data[:9]), iotest.ErrReader(io.ErrUnexpectedEOF))},
 	} {
-		if _, err := r.Put(ctx, u, Coding{}); err == nil {
+		if _, err := r.Files.Put(ctx, u, policy.Coding{}); err == nil {
 			t.Error("a body of the wrong size was stored")
 		}
 	}
@@ -156,12 +159,12 @@ func TestABrokenUploadKeepsTheOldFileAndResumes(t *testing.T) {
 	u := upload("f", data)
 	u.Body = io.MultiReader(bytes.NewReader(data[:2*chunk+5]), readerFunc(func([]byte) (int, error) {
 		w.until("two chunks are stored", func() bool {
-			partial := must(r.store.Read().Under(partialPrefix, -1))
+			partial := must(r.store.Read().Under("\x00partial/", -1))
 			return len(partial) == 1 && partial[0].Size == 2*chunk
 		})
 		return 0, cut
 	}))
-	if _, err := r.Put(ctx, u, Coding{}); !errors.Is(err, cut) {
+	if _, err := r.Files.Put(ctx, u, policy.Coding{}); !errors.Is(err, cut) {
 		t.Fatal(err)
 	}
 	r = r.restart()
@@ -172,12 +175,12 @@ func TestABrokenUploadKeepsTheOldFileAndResumes(t *testing.T) {
 	r.has("f", data)
 
 	// Only what is the same in content is skipped, whatever the size and the time say.
-	version := must(r.Stat(ctx, "f")).Version
-	if receipt := r.put("f", data); receipt.Resumed != int64(len(data)) || must(r.Stat(ctx, "f")).Version != version {
+	version := must(r.Files.Stat(ctx, "f")).Version
+	if receipt := r.put("f", data); receipt.Resumed != int64(len(data)) || must(r.Files.Stat(ctx, "f")).Version != version {
 		t.Errorf("the same again: resumed %d bytes", receipt.Resumed)
 	}
 	data[chunk+7] ^= 1
-	if receipt := r.put("f", data); receipt.Resumed != chunk || must(r.Stat(ctx, "f")).Version == version {
+	if receipt := r.put("f", data); receipt.Resumed != chunk || must(r.Files.Stat(ctx, "f")).Version == version {
 		t.Errorf("one bit changed: resumed %d bytes", receipt.Resumed)
 	}
 	r.has("f", data)
@@ -186,7 +189,7 @@ func TestABrokenUploadKeepsTheOldFileAndResumes(t *testing.T) {
 		t.Errorf("grown: resumed %d bytes", receipt.Resumed)
 	}
 	r.has("f", data)
-	if left := must(r.store.Read().Under(partialPrefix, -1)); len(left) > 0 {
+	if left := must(r.store.Read().Under("\x00partial/", -1)); len(left) > 0 {
 		t.Errorf("%d partial uploads are left", len(left))
 	}
 }
@@ -210,8 +213,8 @@ func TestSmallFilesArePackedAndSpaceIsReused(t *testing.T) {
 	// A download goes on when its file is removed under it.
 	big := content(99, 20*chunk/4)
 	r.put("big", big)
-	d := must(r.Read(ctx, "big", 0, -1))
-	must(r.Remove(ctx, "big"))
+	d := must(r.Files.Read(ctx, "big", 0, -1))
+	must(r.Files.Remove(ctx, "big"))
 	must(r.Repair(ctx))
 	if got := must(io.ReadAll(d)); !bytes.Equal(got, big) {
 		t.Error("the download differs")
@@ -231,26 +234,26 @@ func TestTheSpoolIsReadableAtOnceAndReachesTheHosts(t *testing.T) {
 	r := w.renter()
 	r.put("replaced", []byte("old"))
 	for _, name := range []string{"replaced", "removed", "kept", "moved"} {
-		w.ok(r.PutSpooled(ctx, upload(name, []byte(name))))
+		w.ok(r.Files.PutSpooled(ctx, upload(name, []byte(name))))
 	}
-	must(r.Remove(ctx, "removed"))
+	must(r.Files.Remove(ctx, "removed"))
 	r = r.restart()
 	r.has("replaced", []byte("replaced"))
-	if s := r.status(); s.LocalFiles != 3 || s.Files != 3 || !must(r.Stat(ctx, "kept")).Local {
+	if s := r.status(); s.LocalFiles != 3 || s.Files != 3 || !must(r.Files.Stat(ctx, "kept")).Local {
 		t.Errorf("status %+v", s)
 	}
-	must(r.Move(ctx, "moved", "there"))
+	must(r.Files.Move(ctx, "moved", "there"))
 	r.put("old index", []byte("old"))
-	w.ok(r.PutSpooled(ctx, upload("kept", []byte("new index"))))
-	must(r.Remove(ctx, "old index"))
-	if must(r.Stat(ctx, "kept")).Local {
+	w.ok(r.Files.PutSpooled(ctx, upload("kept", []byte("new index"))))
+	must(r.Files.Remove(ctx, "old index"))
+	if must(r.Files.Stat(ctx, "kept")).Local {
 		t.Error("a deletion reached the hosts ahead of a file stored before it")
 	}
-	w.ok(r.PutSpooled(ctx, upload("late", []byte("late"))))
+	w.ok(r.Files.PutSpooled(ctx, upload("late", []byte("late"))))
 	r = r.restart("s3.spool_delay=200ms")
 	w.until("nothing is only local", func() bool { s := r.status(); return s.LocalFiles == 0 && !s.CatalogueUnpublished })
 	r = r.fromWords()
-	if got := r.names(Listing{Limit: 10}); !slices.Equal(got, []string{"kept", "late", "replaced", "there"}) {
+	if got := r.names(files.Listing{Limit: 10}); !slices.Equal(got, []string{"kept", "late", "replaced", "there"}) {
 		t.Errorf("recovered %q", got)
 	}
 	r.has("replaced", []byte("replaced"))
@@ -267,7 +270,7 @@ func TestASlowHostIsRaced(t *testing.T) {
 	slow.byteDelay.Store(1e7 / 64)
 	defer slow.byteDelay.Store(0)
 	r.has("f", data)
-	if got := r.link(must(r.store.Read().Placements())[0].Holders[0]).arrived.Load(); got > chunk/2 {
+	if got := r.links.Get(must(r.store.Read().Placements())[0].Holders[0]).Arrived(); got > chunk/2 {
 		t.Errorf("%d bytes came from the slow host", got)
 	}
 	if r.goodShards("f") != 3 {

@@ -12,6 +12,10 @@ import (
 
 	"github.com/usnode/usnode/internal/config"
 	"github.com/usnode/usnode/metafile"
+	"github.com/usnode/usnode/node/internal/renter/errs"
+	"github.com/usnode/usnode/node/internal/renter/files"
+	"github.com/usnode/usnode/node/internal/renter/policy"
+	"github.com/usnode/usnode/node/internal/renter/task"
 	"github.com/usnode/usnode/node/internal/wire"
 )
 
@@ -21,7 +25,7 @@ func TestTheWordsBringEverythingBack(t *testing.T) {
 	want := map[string][]byte{}
 	// Enough rounds for the tail to become a page, for pages to close, and for a snapshot.
 	for round := range 4 {
-		b := must(r.NewBatch(ctx, Coding{}))
+		b := must(r.Files.NewBatch(ctx, policy.Coding{}))
 		for i := range 800 {
 			name := fmt.Sprintf("%s/%d", strings.Repeat("long", 200), round/2*1000+i)
 			want[name] = content(uint64(round*1000+i), i%300)
@@ -30,16 +34,16 @@ func TestTheWordsBringEverythingBack(t *testing.T) {
 		must(b.Commit())
 		b.Close()
 	}
-	w.until("a snapshot is made", func() bool { return r.catalogue.publication().Snapshots > 0 })
-	must(r.Renew(ctx, 0))
+	w.until("a snapshot is made", func() bool { return r.catalogue.Publication().Snapshots > 0 })
+	must(r.Contractor.Renew(ctx, 0))
 	want["moved"] = content(1, chunk+1)
 	r.put("big", want["moved"])
-	must(r.Move(ctx, "big", "moved"))
+	must(r.Files.Move(ctx, "big", "moved"))
 	r.put("removed", []byte("x"))
-	must(r.Remove(ctx, "removed"))
+	must(r.Files.Remove(ctx, "removed"))
 	u := upload("attrs", nil)
 	u.Mode, u.Attrs, want["attrs"] = 0o750, func() map[string]string { return map[string]string{"k": "v"} }, nil
-	must(r.Put(ctx, u, Coding{}))
+	must(r.Files.Put(ctx, u, policy.Coding{}))
 
 	dead, _ := r.holder("moved", 0)
 	r.stop()
@@ -48,15 +52,15 @@ func TestTheWordsBringEverythingBack(t *testing.T) {
 	if result := must(r.Recover(ctx, false)); result.Files != int64(len(want)) || result.Answered != 3 {
 		t.Fatalf("recovered %+v of %d files", result, len(want))
 	}
-	names := r.names(Listing{Limit: 1000})
-	w.ok(errors.Join(inParallel(names, func(_ int, name string) error {
+	names := r.names(files.Listing{Limit: 1000})
+	w.ok(errors.Join(task.InParallel(names, func(_ int, name string) error {
 		got, err := r.get(name, 0, -1)
 		if err == nil && !bytes.Equal(got, want[name]) {
 			err = fmt.Errorf("%s differs", name)
 		}
 		return err
 	})...))
-	if info := must(r.Stat(ctx, "attrs")); info.Mode != 0o750 || info.Attrs["k"] != "v" || !info.ModTime.Equal(u.ModTime) {
+	if info := must(r.Files.Stat(ctx, "attrs")); info.Mode != 0o750 || info.Attrs["k"] != "v" || !info.ModTime.Equal(u.ModTime) {
 		t.Errorf("recovered %+v", info)
 	}
 	r.put("new", []byte("new"))
@@ -71,18 +75,24 @@ func TestTheCatalogueIsAsSafeAsTheSafestFile(t *testing.T) {
 	for i := range 15 {
 		r.put(fmt.Sprint(strings.Repeat("n", 1000), i), []byte("x"))
 	}
-	must(r.Put(ctx, upload("copied thrice", []byte("safe")), Coding{1, 2}))
+	must(r.Files.Put(ctx, upload("copied thrice", []byte("safe")), policy.Coding{Data: 1, Parity: 2}))
+	w.until("the pages are written for one host", func() bool { return r.catalogue.Publication().Pages[0].K == 1 && !r.status().CatalogueUnpublished })
 	r.stop()
 	w.hosts[0].stop()
 	w.hosts[1].stop()
-	r.fromWords().has("copied thrice", []byte("safe"))
+	r = r.fromWords()
+	if _, err := r.Recover(ctx, false); !errors.Is(err, errs.ErrTooFewHosts) {
+		t.Errorf("a recovery on one host's word: %v", err)
+	}
+	must(r.Recover(ctx, true))
+	r.has("copied thrice", []byte("safe"))
 }
 
 func TestAnOldNoteCannotRollTheCatalogueBack(t *testing.T) {
 	w, ctx := newWorld(t, 3), t.Context()
 	r := w.renter()
 	r.put("first", []byte("first"))
-	old := r.catalogue.publication()
+	old := r.catalogue.Publication()
 	r.put("second", []byte("second"))
 	r.stop()
 	for i, version := range []uint64{old.Version, old.Version + 100} {
@@ -113,7 +123,7 @@ func TestARenterThatCannotSeeItsCatalogueChangesNothing(t *testing.T) {
 	// A folder from a backup must not take the newer file's sectors for garbage.
 	stale := w.start(w.EnvAt(t, backup, r.Keys, func(c *config.Config) { *c = r.Config }))
 	w.until("it notices", func() bool { return stale.alerted("renter/superseded") })
-	if _, err := stale.Remove(ctx, "first"); !errors.Is(err, ErrNotReady) {
+	if _, err := stale.Files.Remove(ctx, "first"); !errors.Is(err, errs.ErrNotReady) {
 		t.Errorf("remove: %v", err)
 	}
 	must(stale.Recover(ctx, false))
@@ -125,12 +135,12 @@ func TestARenterThatCannotSeeItsCatalogueChangesNothing(t *testing.T) {
 	w.hosts[0].stop()
 	w.hosts[1].stop()
 	r = stale.fromWords()
-	if _, err := r.Put(ctx, upload("f", nil), Coding{}); !errors.Is(err, ErrNotReady) {
+	if _, err := r.Files.Put(ctx, upload("f", nil), policy.Coding{}); !errors.Is(err, errs.ErrNotReady) {
 		t.Errorf("put: %v", err)
 	}
 	w.hosts[0].restart()
 	w.until("it recovers by itself", func() bool { return r.status().Recovered })
-	if got := r.names(Listing{Limit: 10}); !slices.Equal(got, []string{"first", "second", "third"}) {
+	if got := r.names(files.Listing{Limit: 10}); !slices.Equal(got, []string{"first", "second", "third"}) {
 		t.Errorf("recovered %q", got)
 	}
 }
@@ -140,39 +150,41 @@ func TestASecondRenterImportsAFile(t *testing.T) {
 	first := w.renter()
 	data := content(1, chunk+77)
 	// Joined from parts and sharing a slab: the hardest kind to describe.
-	id := must(first.StartMultipart(ctx, "parts", nil))
+	id := must(first.Multiparts.StartMultipart(ctx, "parts", nil))
 	for i, part := range [][]byte{data[:1001], data[1001:]} {
-		w.ok(first.PutPart(ctx, id, i+1, upload("", part)))
+		w.ok(first.Multiparts.PutPart(ctx, id, i+1, upload("", part)))
 	}
-	w.ok(first.CompleteMultipart(ctx, id, func(Multipart, []Part, *FileInfo) ([]int, map[string]string, error) { return []int{1, 2}, nil, nil }))
-	b := must(first.NewBatch(ctx, Coding{}))
+	w.ok(first.Multiparts.CompleteMultipart(ctx, id, func(files.Multipart, []files.Part, *files.FileInfo) ([]int, map[string]string, error) {
+		return []int{1, 2}, nil, nil
+	}))
+	b := must(first.Files.NewBatch(ctx, policy.Coding{}))
 	w.ok(errors.Join(b.Add(upload("before", content(2, 5000))), b.Add(upload("packed", data[:3000])), b.Add(upload("empty", nil))))
 	must(b.Commit())
 	b.Close()
 	want := map[string][]byte{"parts": data, "packed": data[:3000], "empty": nil}
-	files := map[string]*bytes.Buffer{}
+	metafiles := map[string]*bytes.Buffer{}
 	for name := range want {
-		files[name] = new(bytes.Buffer)
-		w.ok(first.Export(ctx, name, files[name]))
+		metafiles[name] = new(bytes.Buffer)
+		w.ok(first.Sharing.Export(ctx, name, metafiles[name]))
 	}
 	// A repack must not move the sectors from under the metafiles.
 	first.put("later", []byte("later"))
 	must(first.Repair(ctx))
 
 	second := w.renter("renter.data_shards=1", "renter.parity_shards=0")
-	for name, file := range files {
+	for name, file := range metafiles {
 		var rebuilt bytes.Buffer
 		w.ok(metafile.Rebuild(bytes.NewReader(file.Bytes()), os.DirFS(filepath.Dir(first.Dir)), &rebuilt))
 		if !bytes.Equal(rebuilt.Bytes(), want[name]) {
 			t.Errorf("%s rebuilds wrongly", name)
 		}
-		must(second.Import(ctx, name, file))
+		must(second.Sharing.Import(ctx, name, file))
 	}
 	if uploaded := second.status().Uploaded; uploaded > chunk/8 {
 		t.Errorf("the imports uploaded %d bytes", uploaded)
 	}
 	for name := range want {
-		must(first.Remove(ctx, name))
+		must(first.Files.Remove(ctx, name))
 	}
 	must(first.Repair(ctx))
 	gone, _ := second.holder("packed", 0)
@@ -185,7 +197,7 @@ func TestASecondRenterImportsAFile(t *testing.T) {
 	for name, data := range want {
 		second.has(name, data)
 	}
-	if _, err := second.Import(ctx, "bad", strings.NewReader("not a metafile")); !errors.Is(err, ErrBadRequest) {
+	if _, err := second.Sharing.Import(ctx, "bad", strings.NewReader("not a metafile")); !errors.Is(err, errs.ErrBadRequest) {
 		t.Errorf("a bad metafile: %v", err)
 	}
 }
@@ -197,18 +209,18 @@ func TestADamagedContractFileIsMendedByItsHost(t *testing.T) {
 	first.put("f", content(1, chunk))
 	c := first.running()[0]
 	var file bytes.Buffer
-	w.ok(first.ExportContract(ctx, c.ID, &file))
+	w.ok(first.Contractor.ExportContract(ctx, c.ID, &file))
 	damaged := must(metafile.ReadContract(&file))
 	damaged.Revision[20] ^= 1
 	file.Reset()
 	w.ok(metafile.WriteContract(&file, damaged))
 
 	second := w.renter(one, "renter.parity_shards=0")
-	if info := must(second.ImportContract(ctx, &file)); !info.Latest.SameData(c.Latest) || info.Standing != "read-only" {
+	if info := must(second.Contractor.ImportContract(ctx, &file)); !info.Latest.SameData(c.Latest) || info.Standing != "read-only" {
 		t.Errorf("imported %+v", info)
 	}
 	// The sectors are nothing to the second renter, and still it must leave them.
-	must(second.rearrange(ctx, true, linkState.lasting))
+	must(second.keeper.Finish(ctx))
 	first.has("f", content(1, chunk))
 }
 
@@ -216,17 +228,17 @@ func TestAStrangersAuctionIsUsedOnlyOnceAdopted(t *testing.T) {
 	w, ctx := newWorld(t, 3), t.Context()
 	r := w.start(w.Env(t, renterConfig("renter.budget=0 ETH")))
 	wallet := w.Env(t, nil)
-	request, terms, err := r.AuctionPlan(3)
+	request, terms, err := r.Contractor.AuctionPlan(3)
 	w.ok(err)
 	terms.Renter = wallet.Keys.Address()
 	must(wallet.Sender.Send(ctx, wallet.Ledger.OpenAuction(request, terms)))
 	w.until("the hosts bid", func() bool { a, err := r.Ledger.Auction(1); return err == nil && len(a.Bids) == 3 })
 	must(wallet.Sender.Send(ctx, wallet.Ledger.Finalize(1)))
 	w.until("the contracts run", func() bool { return len(r.running()) == 3 })
-	if _, err := r.Put(ctx, upload("f", []byte("f")), Coding{}); !errors.Is(err, ErrTooFewHosts) {
+	if _, err := r.Files.Put(ctx, upload("f", []byte("f")), policy.Coding{}); !errors.Is(err, errs.ErrTooFewHosts) {
 		t.Fatalf("before adoption: %v", err)
 	}
-	w.ok(r.Adopt(ctx, 1))
+	w.ok(r.Contractor.Adopt(ctx, 1))
 	r.put("f", []byte("f"))
 	r = r.fromWords()
 	r.has("f", []byte("f"))

@@ -6,6 +6,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/usnode/usnode/node/internal/renter/files"
+	"github.com/usnode/usnode/node/internal/renter/policy"
 	"github.com/usnode/usnode/node/internal/renter/store"
 	"github.com/usnode/usnode/node/internal/wire"
 	"github.com/usnode/usnode/proof"
@@ -28,7 +30,7 @@ func ratio(samples int, small, large func(i int)) float64 {
 
 // fill really stores count files, a hundred to a folder, and waits until the renter has nothing left to do.
 func (r *testRenter) fill(count int) {
-	b := must(r.NewBatch(r.w.Context(), Coding{}))
+	b := must(r.Files.NewBatch(r.w.Context(), policy.Coding{}))
 	defer b.Close()
 	for i := range count {
 		u := upload(fmt.Sprintf("%05d/%02d", i/100, i%100), []byte("a small file"))
@@ -36,7 +38,7 @@ func (r *testRenter) fill(count int) {
 		r.w.ok(b.Add(u))
 	}
 	must(b.Commit())
-	must(r.rearrange(r.w.Context(), true, linkState.lasting))
+	must(r.keeper.Finish(r.w.Context()))
 }
 
 func BenchmarkAMillionFiles(b *testing.B) {
@@ -46,7 +48,7 @@ func BenchmarkAMillionFiles(b *testing.B) {
 	large.fill(1_000_000)
 	list := func(r *testRenter) func(int) {
 		return func(i int) {
-			if got := r.names(Listing{Prefix: fmt.Sprintf("%05d/", i%100), Delimiter: "/", Limit: 1000}); len(got) != 100 {
+			if got := r.names(files.Listing{Prefix: fmt.Sprintf("%05d/", i%100), Delimiter: "/", Limit: 1000}); len(got) != 100 {
 				b.Fatalf("%d files in a folder", len(got))
 			}
 		}

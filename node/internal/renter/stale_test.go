@@ -3,10 +3,16 @@ package renter
 import (
 	"errors"
 	"os"
+	"sync"
 	"testing"
+	"time"
 
 	"github.com/usnode/usnode/internal/config"
+	"github.com/usnode/usnode/internal/ledger"
 	"github.com/usnode/usnode/market"
+	"github.com/usnode/usnode/node/internal/renter/catalogue"
+	"github.com/usnode/usnode/node/internal/renter/link"
+	"github.com/usnode/usnode/node/internal/renter/policy"
 	"github.com/usnode/usnode/node/internal/renter/store"
 	"github.com/usnode/usnode/node/internal/wire"
 )
@@ -30,8 +36,8 @@ func TestABackupFromBeforeTheFirstFileDeletesNothing(t *testing.T) {
 	r, startCopy := w.renter(oneHost...).backUp()
 	r.put("f", []byte("only copy"))
 	stale := startCopy()
-	must(stale.Audit(ctx, 0))
-	if _, err := stale.rearrange(ctx, true, linkState.lasting); !errors.Is(err, errSuperseded) {
+	must(stale.Duties.Audit(ctx, 0))
+	if _, err := stale.keeper.Finish(ctx); !errors.Is(err, catalogue.ErrSuperseded) {
 		t.Errorf("upkeep: %v", err)
 	}
 	must(stale.Recover(ctx, false))
@@ -44,18 +50,22 @@ func TestABackupThatCountsPastTheHostsVersionIsStillOlder(t *testing.T) {
 	r.put("first", []byte("first"))
 	r, startCopy := r.backUp()
 	r.put("second", []byte("second"))
-	newest := r.catalogue.publication().Version
+	newest := r.catalogue.Publication().Version
 	w.hosts[0].stop()
 	stale := startCopy()
-	for stale.catalogue.publication().Version <= newest {
-		if err := stale.change(ctx, func(e *store.Editor) error { return e.Apply(&store.SetFile{Name: "lost"}) }); err == nil {
+	for stale.catalogue.Publication().Version <= newest {
+		w.ok(stale.store.Apply(ctx, &store.SetFile{Name: "lost"}))
+		if err := stale.catalogue.Publish(ctx); err == nil {
 			t.Fatal("a change was published with no host")
 		}
 	}
 	stale = stale.restart()
 	w.hosts[0].restart()
-	w.until("it reaches the host", func() bool { err := stale.catalogue.publish(ctx); return err == nil || errors.Is(err, errSuperseded) })
-	if stale.catalogue.writable() == nil {
+	w.until("it reaches the host", func() bool {
+		err := stale.catalogue.Publish(ctx)
+		return err == nil || errors.Is(err, catalogue.ErrSuperseded)
+	})
+	if stale.catalogue.Writable() == nil {
 		t.Fatal("the backup replaced the newer catalogue")
 	}
 	must(stale.Recover(ctx, false))
@@ -70,9 +80,9 @@ func TestABackupDoesNotBlameAHostForWhatWasRemovedSince(t *testing.T) {
 	r := w.renter(oneHost...)
 	r.put("f", []byte("f"))
 	r, startCopy := r.backUp()
-	must(r.Remove(ctx, "f"))
+	must(r.Files.Remove(ctx, "f"))
 	w.until("the sector is deleted", func() bool { return r.mostSectors() == 0 })
-	if results := must(startCopy().Audit(ctx, 0)); results[0].Err != nil {
+	if results := must(startCopy().Duties.Audit(ctx, 0)); results[0].Err != nil {
 		t.Errorf("audit: %v", results[0].Err)
 	}
 }
@@ -87,7 +97,7 @@ func TestAnUploadThatARecoveryOvertakesOverwritesNothing(t *testing.T) {
 	hide := func(message any) bool { _, isNote := message.(*wire.Note); return isNote }
 	w.hosts[0].spoil.Store(&hide)
 	stale := startCopy()
-	b := must(stale.NewBatch(ctx, Coding{}))
+	b := must(stale.Files.NewBatch(ctx, policy.Coding{}))
 	defer b.Close()
 	w.hosts[0].spoil.Store(nil)
 	w.ok(b.Add(upload("late", []byte("has the ids of second"))))
@@ -99,42 +109,43 @@ func TestAnUploadThatARecoveryOvertakesOverwritesNothing(t *testing.T) {
 }
 
 func TestAHostKeepsWhatItsOwnNoteNames(t *testing.T) {
-	w, ctx := newWorld(t, 2), t.Context()
-	r := w.renter("renter.data_shards=1", "renter.parity_shards=1")
+	w, ctx := newWorld(t, 3), t.Context()
+	r := w.renter("renter.data_shards=1", "renter.parity_shards=2")
 	r.put("f", []byte("f"))
 	h, id := r.holder("f", 0)
-	behind := r.link(id)
-	w.ok(r.rearranging.enter(ctx))
-	defer r.rearranging.leave()
-	w.ok(r.store.Apply(ctx, &store.Delete{Name: "f"}))
 	refuse := func(message any) bool {
 		_, accepted := message.(*wire.Accepted)
 		_, shown := message.(*wire.Note)
 		return accepted || shown
 	}
 	h.spoil.Store(&refuse)
-	w.ok(r.collectGarbage(ctx))
-	for _, l := range r.allLinks() {
-		if sectors := l.state().Latest.Sectors; (sectors == 1) != (l == behind) {
-			t.Errorf("lineage %d has %d sectors, and %d has not confirmed the note", l.id, sectors, behind.id)
+	must(r.Files.Remove(ctx, "f"))
+	must(r.Duties.Audit(ctx, id))
+	must(r.keeper.Finish(ctx))
+	for _, l := range r.links.All() {
+		if sectors := l.State().Latest.Sectors; (sectors == 1) != (l.ID == id) {
+			t.Errorf("lineage %d has %d sectors, and %d has not confirmed the note", l.ID, sectors, id)
 		}
 	}
 }
 
 func TestAContractThatAReorgTookIsStillSafeToLookAt(t *testing.T) {
-	w, ctx := newWorld(t, 1), t.Context()
+	w := newWorld(t, 1)
 	r := w.renter(oneHost...)
-	l := r.allLinks()[0]
-	r.refreshing.Lock()
-	defer r.refreshing.Unlock()
-	l.follow(nil, true)
-	if s := l.state(); s.running() || s.over() || r.shunned()[l.host] {
+	l := r.links.All()[0]
+	w.ok(r.Contractor.Passing.Enter(t.Context()))
+	defer r.Contractor.Passing.Leave()
+	w.hosts[0].stop()
+	opened := must(r.Ledger.Events(ledger.EventFilter{Name: "AuctionOpened"}))[0].Block
+	w.ok(w.Chain.Reorg(r.Ledger.Head().Number - opened + 1))
+	w.until("the contract is gone", func() bool { return l.State().Chain.State == market.None })
+	if s := l.State(); s.Running || s.Over() || policy.Shunned(r.links.Snapshot())[l.Host] {
 		t.Errorf("the contract still counts: %+v", s)
 	}
-	// As a renewal or a transfer does that picked the link just before.
-	r.nearEnd(l.state())
-	l.state().revision()
-	if err := l.do(ctx, func(*session) error { return nil }); !errors.Is(err, errNoContract) {
+	if r.planned(policy.Renew) {
+		t.Error("it is to be renewed")
+	}
+	if err := l.Ping(t.Context()); !errors.Is(err, link.ErrNoContract) {
 		t.Errorf("a request: %v", err)
 	}
 }
@@ -142,14 +153,21 @@ func TestAContractThatAReorgTookIsStillSafeToLookAt(t *testing.T) {
 func TestARenewalThatIsNeverSentRaisesAnAlert(t *testing.T) {
 	w := newWorld(t, 1)
 	r := w.renter(oneHost...)
-	l := r.allLinks()[0]
-	func() {
-		w.ok(r.contracting.enter(t.Context()))
-		defer r.contracting.leave()
-		r.mu.Lock()
-		r.promises = append(r.promises, store.Promise{Formation: market.Formation{Expiry: r.Ledger.Now() - 1}, Renews: l.id, Lineage: l.id})
-		r.mu.Unlock()
-		w.ok(r.refresh(t.Context()))
-	}()
+	r.put("f", []byte("f"))
+	// The host accepts the terms, and then cannot send the transaction.
+	h := w.hosts[0]
+	var once sync.Once
+	disable := func(message any) bool {
+		if _, accepted := message.(*wire.Accepted); accepted {
+			once.Do(func() { _ = h.env.Sender.Close() })
+		}
+		return false
+	}
+	h.spoil.Store(&disable)
+	w.jump(21 * day)
+	w.until("both have signed", func() bool { return r.standing(h).Renewal == policy.BothSigned })
+	w.ok(r.Contractor.Passing.Enter(t.Context()))
+	defer r.Contractor.Passing.Leave()
+	w.jump(time.Hour)
 	w.until("the owner hears", func() bool { return r.alerted("renter/renewal") })
 }

@@ -1,197 +1,110 @@
 package renter
 
 import (
-	"cmp"
 	"context"
-	"maps"
-	"slices"
+	"fmt"
+	"sync"
 	"time"
 
-	"github.com/ethereum/go-ethereum/common"
-
-	"github.com/usnode/usnode/internal/ledger"
-	"github.com/usnode/usnode/market"
-	"github.com/usnode/usnode/node/internal/wire"
+	"github.com/usnode/usnode/node/internal/renter/contractor"
+	"github.com/usnode/usnode/node/internal/renter/link"
+	"github.com/usnode/usnode/node/internal/renter/policy"
+	"github.com/usnode/usnode/node/internal/renter/store"
 )
 
 // Status is the renter at a glance.
 type Status struct {
 	Recovered bool // its catalogue can be believed
 	Ready     bool // it can store files now
-	Coding    Coding
+	Coding    policy.Coding
 	// Hosts that new shards can go to now, and how many it means to have.
 	UsableHosts, WantedHosts int
+
 	Files, Bytes             int64 // folders count as files
 	DegradedSlabs, LostSlabs int64
+
 	// What is still only on this machine: small files in the spool, and changes to the catalogue.
 	LocalFiles, LocalBytes int64
 	LocalSince             time.Time
 	CatalogueUnpublished   bool
 	CatalogueVersion       uint64
-	Spending               Spending
-	Uploaded, Downloaded   uint64 // sector bytes since the daemon started
-}
 
-// totals caches the count of all files, which takes a scan.
-type totals struct {
-	journal, spooled int64
-	files, bytes     int64
-	staleAt          time.Time
+	Spending             contractor.Spending
+	Uploaded, Downloaded uint64 // sector bytes since the daemon started
 }
 
 // Status describes the renter without asking any host.
 func (r *Renter) Status(ctx context.Context) (s Status, err error) {
-	p := r.catalogue.publication()
+	snapshot := r.links.Snapshot()
+	if err := r.catalogue.Describe(snapshot); err != nil {
+		return s, err
+	}
 	s = Status{
-		Recovered: p.Recovered, Coding: r.Coding(), UsableHosts: r.distinctHosts(func(s linkState) bool { return s.usable() && s.confirmed }),
-		CatalogueVersion: p.Version, Uploaded: r.uploaded.Load(), Downloaded: r.downloaded.Load(),
+		Recovered: !snapshot.Blind, Coding: r.settings.Coding, CatalogueVersion: r.catalogue.Publication().Version,
+		UsableHosts: len(r.links.EachHost(func(s link.State) bool { return s.Usable && s.Confirmed })), WantedHosts: snapshot.WantedHosts(),
 	}
-	s.Ready = s.Recovered && s.UsableHosts >= s.Coding.minimum() && r.catalogue.writable() == nil
-	if s.WantedHosts, err = r.wanted(); err != nil {
-		return s, err
-	}
-	if s.DegradedSlabs, s.LostSlabs, err = r.slabHealth(); err != nil {
-		return s, err
-	}
+	s.Ready = s.Recovered && s.UsableHosts >= s.Coding.Minimum() && r.catalogue.Writable() == nil
+	s.Uploaded, s.Downloaded = r.links.Traffic()
+	s.DegradedSlabs, s.LostSlabs = policy.Health(snapshot)
 	spool, err := r.store.Read().SpoolTotals()
 	if err != nil {
 		return s, err
 	}
 	s.LocalFiles, s.LocalBytes, s.LocalSince = spool.Files, spool.Bytes, spool.Oldest
-	if s.CatalogueUnpublished, err = r.catalogue.unpublished(); err != nil {
+	s.CatalogueUnpublished, err = r.catalogue.Unpublished()
+	if err != nil {
 		return s, err
 	}
-	if s.Files, s.Bytes, err = r.countFiles(spool.Files + spool.Bytes); err != nil {
+	s.Files, s.Bytes, err = r.totals.count(r.store.Read(), spool.Files+spool.Bytes)
+	if err != nil {
 		return s, err
 	}
-	s.Spending, err = r.Spending(ctx)
+	s.Spending, err = r.view.Budget.Spending(ctx)
 	return s, err
 }
 
-// countFiles counts again after a change, but never spends more than a small share of the time on it.
-func (r *Renter) countFiles(spooled int64) (files, bytes int64, err error) {
-	journal, err := r.store.Read().JournalHead()
-	r.mu.Lock()
-	t := r.totals
-	r.mu.Unlock()
-	if err != nil || !t.staleAt.IsZero() && t.journal == journal && t.spooled == spooled || time.Now().Before(t.staleAt) {
+// Waiting says what transfers are waiting for, or is empty.
+func (r *Renter) Waiting() string {
+	silent := r.links.Silent()
+	renewing := r.links.Where(func(s link.State) bool { return s.Wants != policy.WantsNothing })
+	switch {
+	case len(silent) == 1:
+		return fmt.Sprintf("host %v, which has stopped answering", silent[0])
+	case len(silent) > 1:
+		return fmt.Sprintf("%d hosts that have stopped answering", len(silent))
+	case r.view.Demands.Waiting():
+		return "contracts with more hosts; `usnode plan` shows how far they have got"
+	case len(renewing) > 0:
+		return "contracts to be renewed with more room or a larger deposit"
+	}
+	return ""
+}
+
+// totals caches the count of all files, which takes a scan.
+type totals struct {
+	mu               sync.Mutex
+	journal, spooled int64
+	files, bytes     int64
+	staleAt          time.Time
+}
+
+// count counts again after a change, but never spends more than a small share of the time on it.
+func (t *totals) count(view store.Reader, spooled int64) (files, bytes int64, err error) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	journal, err := view.JournalHead()
+	unchanged := !t.staleAt.IsZero() && t.journal == journal && t.spooled == spooled
+	if err != nil || unchanged || time.Now().Before(t.staleAt) {
 		return t.files, t.bytes, err
 	}
 	began := time.Now()
-	if files, bytes, err = r.store.Read().Totals(firstVisible); err != nil {
+	files, bytes, err = view.Totals(store.FirstVisible)
+	if err != nil {
 		return 0, 0, err
 	}
-	t = totals{journal, spooled, files, bytes, began}
+	t.journal, t.spooled, t.files, t.bytes, t.staleAt = journal, spooled, files, bytes, began
 	if took := time.Since(began); took > 100*time.Millisecond {
 		t.staleAt = time.Now().Add(20 * took)
 	}
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.totals = t
 	return files, bytes, nil
-}
-
-// ContractInfo is a contract with what the renter knows beyond the chain.
-type ContractInfo struct {
-	*ledger.Contract
-	Latest market.Revision
-	// Standing is "good", "away", "lost", "faulty", "retiring", "full" or "read-only"; empty unless it is running.
-	Standing string
-	Problem  string // why it is not good; may hold a host's text
-}
-
-func (r *Renter) contractInfo(c *ledger.Contract) ContractInfo {
-	info := ContractInfo{Contract: c, Latest: c.Posted}
-	s := r.link(c.Lineage).state()
-	if s.Latest.Contract == c.ID && s.Latest.Number > c.Posted.Number {
-		info.Latest = s.Latest.Revision
-	}
-	if c.State.Running() && s.running() {
-		info.Standing, info.Problem = s.describe()
-	}
-	return info
-}
-
-func (s linkState) describe() (standing, problem string) {
-	if err := cmp.Or(s.lastError, s.renewError); err != nil {
-		problem = oneLine{err}.Error()
-	}
-	switch {
-	case s.Fault != "":
-		return "faulty", s.Fault
-	case s.lost:
-		return "lost", problem
-	case s.failures > 0:
-		return "away", problem
-	case !s.own:
-		return "read-only", problem
-	case s.retiring:
-		return "retiring", problem
-	case !s.roomy():
-		return "full", problem
-	}
-	return "good", problem
-}
-
-// Contracts returns every contract, ended ones too, whose key the renter has, in order of id.
-func (r *Renter) Contracts() (all []ContractInfo, err error) {
-	signers, err := r.keys.signers(r.Ledger)
-	if err != nil {
-		return nil, err
-	}
-	byID := map[market.ContractID]*ledger.Contract{}
-	for _, signer := range signers {
-		contracts, err := r.Ledger.ListContracts(ledger.Filter{Signer: signer})
-		if err != nil {
-			return nil, err
-		}
-		for _, c := range contracts {
-			byID[c.ID] = c
-		}
-	}
-	for _, id := range slices.Sorted(maps.Keys(byID)) {
-		all = append(all, r.contractInfo(byID[id]))
-	}
-	return all, nil
-}
-
-// HostInfo is a registered host as the renter sees it.
-type HostInfo struct {
-	*ledger.Host
-	Settings *wire.Settings    // nil if it did not answer
-	Contract market.ContractID // the renter's running one, or zero
-	Standing string            // as in ContractInfo
-	Problem  string            // why it does not answer or would not do; may hold a host's text
-	Score    float64           // from 0 to 1: price, record and speed, and under a contract audits and uptime
-	Subnet   string
-}
-
-// Hosts probes a page of the registry: up to limit hosts whose address is above after.
-func (r *Renter) Hosts(ctx context.Context, after common.Address, limit int) ([]HostInfo, error) {
-	hosts, err := r.Ledger.ListHosts(after, min(max(limit, 1), maxProbes))
-	if err != nil {
-		return nil, err
-	}
-	infos := make([]HostInfo, len(hosts))
-	inParallel(hosts, func(i int, host *ledger.Host) error {
-		info := HostInfo{Host: host}
-		o, err := r.probe(ctx, host.Address)
-		if err == nil {
-			info.Settings, info.Subnet, info.Score = &o.Settings, o.subnet, r.offerScore(o)
-			err = r.objection(o, r.contractSectors(), r.contractSectors())
-		}
-		if err != nil {
-			info.Problem = err.Error()
-		}
-		for _, l := range r.linksWhere(func(s linkState) bool { return s.Host == host.Address && (s.running() || s.Fault != "") }) {
-			s := l.state()
-			if info.Standing, info.Problem = s.describe(); s.running() {
-				info.Contract = s.contract.ID
-			}
-			info.Score = l.score()
-		}
-		infos[i] = info
-		return nil
-	})
-	return infos, nil
 }

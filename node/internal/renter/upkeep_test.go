@@ -14,12 +14,15 @@ import (
 	"github.com/usnode/usnode/internal/ledger"
 	"github.com/usnode/usnode/internal/wei"
 	"github.com/usnode/usnode/market"
+	"github.com/usnode/usnode/node/internal/renter/contractor"
+	"github.com/usnode/usnode/node/internal/renter/errs"
+	"github.com/usnode/usnode/node/internal/renter/policy"
 	"github.com/usnode/usnode/node/internal/wire"
 )
 
 func TestRepairWaitsOutTheGraceAndThenReplacesTheHost(t *testing.T) {
-	w := newWorld(t, 5)
-	r := w.renter()
+	w := newWorld(t, 5, boldHost...)
+	r := w.renter(highStakes...)
 	data := content(1, chunk+999)
 	r.put("f", data)
 	for i := range 12 { // enough for a page of catalogue, and a packed slab
@@ -39,9 +42,8 @@ func TestRepairWaitsOutTheGraceAndThenReplacesTheHost(t *testing.T) {
 
 	for _, h := range []*testHost{first, second} {
 		h.stop()
-		w.until("the absence shows", func() bool { return r.goodShards("f") == 2 })
-		w.jump(2 * time.Hour)
-		w.until("all is repaired", func() bool { return r.status().DegradedSlabs == 0 && !r.catalogue.needsCompaction() })
+		r.outwait(h)
+		w.until("all is repaired", func() bool { return r.status().DegradedSlabs == 0 && !r.planned(policy.Rewrite) })
 	}
 	w.until("the dead host is challenged", func() bool { return r.contract(firstContract).State == market.Challenged })
 	w.jump(2 * day)
@@ -60,9 +62,9 @@ func TestAHostThatLosesOrSpoilsDataIsCaughtSlashedAndReplaced(t *testing.T) {
 		"spoiled": func(path string) error { return os.WriteFile(path, content(7, chunk/2), 0o600) },
 	} {
 		t.Run(name, func(t *testing.T) {
-			w := newWorld(t, 4)
-			r := w.renter()
-			data := content(1, 2*chunk)
+			w := newWorld(t, 4, boldHost...)
+			r := w.renter(highStakes...)
+			data := content(1, 4*chunk)
 			r.put("f", data)
 			bad, id := r.holder("f", 0)
 			for _, path := range bad.sectorFiles() {
@@ -70,10 +72,17 @@ func TestAHostThatLosesOrSpoilsDataIsCaughtSlashedAndReplaced(t *testing.T) {
 			}
 			if name == "spoiled" {
 				r.has("f", data)
-			} else if results := must(r.Audit(t.Context(), id)); results[0].Err == nil {
+			} else if results := must(r.Duties.Audit(t.Context(), id)); results[0].Err == nil {
 				t.Fatal("the audit passed")
 			}
-			w.until("it is challenged", func() bool { return r.contract(id).State == market.Challenged })
+			// It goes on losing what it is sent again.
+			w.until("it is challenged", func() bool {
+				for _, path := range bad.sectorFiles() {
+					_ = harm(path) // the host may have just replaced it
+				}
+				_, _ = r.Duties.Audit(t.Context(), id)
+				return r.contract(id).State == market.Challenged
+			})
 			w.until("the file is repaired", func() bool { return r.goodShards("f") == 3 })
 			w.jump(2 * day)
 			w.until("it is slashed", func() bool { return r.contract(id).State == market.Invalidated })
@@ -93,10 +102,10 @@ func TestAHostThatProvesButWillNotServeIsLeft(t *testing.T) {
 	bad, id := r.holder("f", 0)
 	withhold := func(message any) bool { _, isData := message.(*wire.RangeProof); return isData }
 	bad.spoil.Store(&withhold)
-	if results := must(r.Audit(t.Context(), id)); results[0].Err == nil {
+	if results := must(r.Duties.Audit(t.Context(), id)); results[0].Err == nil {
 		t.Fatal("the audit passed")
 	}
-	w.jump(2 * time.Hour)
+	r.outwait(bad)
 	w.until("the shard has moved", func() bool { h, _ := r.holder("f", 0); return h != bad && r.goodShards("f") == 3 })
 	r.has("f", data)
 }
@@ -107,10 +116,12 @@ func TestCheatingHostsGainNothing(t *testing.T) {
 	data := content(1, 1000)
 	r.put("f", data)
 	old := map[market.ContractID]market.SignedRevision{}
-	for _, l := range r.allLinks() {
-		old[l.id] = l.state().Latest
+	for _, l := range r.links.All() {
+		old[l.ID] = l.State().Signed
 	}
 	r.put("g", data)
+	_, rolledBack := r.holder("f", 2)
+	must(r.Sender.Send(t.Context(), r.Ledger.PostRevision(r.links.Get(rolledBack).State().Signed)))
 
 	cheats := []struct {
 		verdict string
@@ -147,27 +158,30 @@ func TestCheatingHostsGainNothing(t *testing.T) {
 	paid := map[market.ContractID]*big.Int{}
 	for i := range cheats {
 		_, id := r.holder("f", i)
-		ids, paid[id] = append(ids, id), r.link(id).state().Latest.Paid()
+		ids, paid[id] = append(ids, id), r.links.Get(id).State().Latest.Paid()
 	}
 	r.stop()
 	for i, id := range ids {
 		w.host(must(w.hosts[0].env.Ledger.Contract(id)).Host).spoil.Store(&cheats[i].spoil)
 	}
 	r = r.restart()
-	for _, result := range must(r.Audit(t.Context(), 0)) {
+	for _, result := range must(r.Duties.Audit(t.Context(), 0)) {
 		if (result.Err != nil) != slices.Contains(ids, result.Contract) {
 			t.Errorf("contract %d: %v", result.Contract, result.Err)
 		}
 	}
 	r.has("f", data)
 	for i, id := range ids {
-		s := r.link(id).state()
-		if !strings.Contains(s.Fault, cheats[i].verdict) || s.good() && cheats[i].verdict != "" {
+		s := r.links.Get(id).State()
+		if !strings.Contains(s.Fault, cheats[i].verdict) || s.Good && cheats[i].verdict != "" {
 			t.Errorf("cheat %d: fault %q", i, s.Fault)
 		}
-		// At most a few audits' reads were signed for.
-		if most := wei.Sum(paid[id], market.BandwidthCost(s.contract.Terms.DownloadPrice, 1<<20)); s.Signed.Paid().Cmp(most) > 0 {
-			t.Errorf("cheat %d: signed for %v", i, s.Signed.Paid())
+	}
+	// At most a few audits' reads were signed for.
+	for _, saved := range must(r.store.Lineages()) {
+		most := wei.Sum(paid[saved.ID], market.BandwidthCost(r.settings.Terms.DownloadPrice, 1<<20))
+		if paid[saved.ID] != nil && wei.Less(most, saved.Signed.Paid()) {
+			t.Errorf("lineage %d: signed for %v", saved.ID, saved.Signed.Paid())
 		}
 	}
 }
@@ -182,7 +196,7 @@ func TestFilesOutliveThreeTermsWithNoUpload(t *testing.T) {
 		before := r.running()
 		w.jump(time.Duration(before[0].End-r.Ledger.Now())*time.Second - 2*day)
 		w.until("all are renewed and rated", func() bool {
-			return !slices.ContainsFunc(before, func(c ContractInfo) bool { return r.contract(c.ID).Rating == 0 })
+			return !slices.ContainsFunc(before, func(c contractor.ContractInfo) bool { return r.contract(c.ID).Rating == 0 })
 		})
 		for _, c := range before {
 			if now := r.contract(c.ID); now.RenewedTo == 0 || now.Rating != 5 || now.Settlement.HostEarned.Cmp(c.Terms.ContractFee) <= 0 {
@@ -228,9 +242,9 @@ func TestAContractThatFillsUpGrows(t *testing.T) {
 
 func TestAnUploadThatCannotStartSaysWhatIsMissing(t *testing.T) {
 	w, ctx := newWorld(t, 2), t.Context()
-	try := func(r *testRenter, coding Coding) error {
+	try := func(r *testRenter, coding policy.Coding) error {
 		defer r.stop()
-		_, err := r.Put(ctx, upload("f", []byte("x")), coding)
+		_, err := r.Files.Put(ctx, upload("f", []byte("x")), coding)
 		return err
 	}
 	for _, budget := range []string{"0 ETH", "0.001 ETH"} {
@@ -239,19 +253,19 @@ func TestAnUploadThatCannotStartSaysWhatIsMissing(t *testing.T) {
 		if balance := must(r.Chain.Balance(ctx, r.Keys.Address())); balance.Cmp(ether("100").Wei()) != 0 {
 			t.Errorf("with %s it spent down to %v", budget, balance)
 		}
-		if err := try(r, Coding{}); !errors.Is(err, ErrBudget) {
+		if err := try(r, policy.Coding{}); !errors.Is(err, errs.ErrBudget) {
 			t.Errorf("%s: %v", budget, err)
 		}
 	}
 	poor := w.EnvAt(t, t.TempDir(), w.Keys(t, big.NewInt(1)), renterConfig())
-	if err := try(w.start(poor), Coding{}); !errors.Is(err, chain.ErrInsufficientFunds) {
+	if err := try(w.start(poor), policy.Coding{}); !errors.Is(err, chain.ErrInsufficientFunds) {
 		t.Errorf("no money: %v", err)
 	}
-	if err := try(w.start(w.Env(t, renterConfig())), Coding{4, 4}); !errors.Is(err, ErrTooFewHosts) || errors.Is(err, ErrBudget) {
+	if err := try(w.start(w.Env(t, renterConfig())), policy.Coding{Data: 4, Parity: 4}); !errors.Is(err, errs.ErrTooFewHosts) || errors.Is(err, errs.ErrBudget) {
 		t.Errorf("two hosts: %v", err)
 	}
 	// Loopback addresses read from the chain are not dialled unless that is allowed.
-	if err := try(w.start(w.Env(t, renterConfig("p2p.allow_private=false"))), Coding{}); !errors.Is(err, ErrTooFewHosts) {
+	if err := try(w.start(w.Env(t, renterConfig("p2p.allow_private=false"))), policy.Coding{}); !errors.Is(err, errs.ErrTooFewHosts) {
 		t.Errorf("private hosts: %v", err)
 	}
 }
@@ -259,14 +273,14 @@ func TestAnUploadThatCannotStartSaysWhatIsMissing(t *testing.T) {
 func TestTheBudgetBoundsAllSpending(t *testing.T) {
 	w, ctx := newWorld(t, 3), t.Context()
 	r := w.renter("renter.budget=0.05 ETH")
-	quote := must(r.Quote(ctx, chunk, Coding{}))
+	quote := must(r.Contractor.Quote(ctx, chunk, policy.Coding{}))
 	receipt := r.put("f", content(1, chunk))
 	if most := wei.Sum(quote.RentPerMonth, quote.Upload); receipt.Cost.Cmp(most) > 0 || wei.Times(receipt.Cost, 2).Cmp(most) < 0 {
 		t.Errorf("quoted %v, and cost %v", most, receipt.Cost)
 	}
 	// Each renewal pays the hosts a fee.
 	for renewals := 0; ; renewals++ {
-		if results := must(r.Renew(ctx, 0)); errors.Is(results[0].Err, ErrBudget) && renewals > 0 {
+		if results := must(r.Contractor.Renew(ctx, 0)); errors.Is(results[0].Err, errs.ErrBudget) && renewals > 0 {
 			break
 		} else if w.ok(results[0].Err); renewals > 3 {
 			t.Fatal("the budget does not run out")
@@ -299,16 +313,12 @@ func TestBiddersArePassedOver(t *testing.T) {
 	if sharing != 1 {
 		t.Errorf("%d of the two cheap hosts in one subnet won", sharing)
 	}
-	public := []*offer{{subnet: "203.0.113.0/24"}, {subnet: "203.0.113.0/24"}}
-	if picked := r.spread(public, 2); len(picked) != 1 {
-		t.Errorf("picked %d hosts in one public subnet", len(picked))
-	}
 }
 
 func TestAWinnerThatNeverActivatesIsCancelled(t *testing.T) {
 	w, ctx := newWorld(t, 1), t.Context()
 	r := w.start(w.Env(t, renterConfig("renter.budget=0 ETH")))
-	request, terms, err := r.AuctionPlan(1)
+	request, terms, err := r.Contractor.AuctionPlan(1)
 	w.ok(err)
 	must(r.Sender.Send(ctx, r.Ledger.OpenAuction(request, terms)))
 	w.until("the host bids", func() bool { a, err := r.Ledger.Auction(1); return err == nil && len(a.Bids) == 1 })
@@ -338,7 +348,7 @@ func TestACrashAtEachStepConverges(t *testing.T) {
 	for i, step := range []string{"write: saved", "write: answered", "write: committed"} {
 		data := content(uint64(i), chunk/2)
 		crash(step, func() {
-			if _, err := r.Put(ctx, upload(step, data), Coding{}); err == nil {
+			if _, err := r.Files.Put(ctx, upload(step, data), policy.Coding{}); err == nil {
 				t.Fatal("the put succeeded")
 			}
 		})
@@ -354,11 +364,11 @@ func TestACrashAtEachStepConverges(t *testing.T) {
 	for _, step := range []string{"agree: saved", "agree: answered"} {
 		old := r.running()[0].ID
 		crash(step, func() {
-			w.ok(r.contracting.enter(ctx))
-			defer r.contracting.leave()
-			r.renew(ctx, r.linksWhere(renewable))
+			if results := must(r.Contractor.Renew(ctx, old)); results[0].Err == nil && step == "agree: saved" {
+				t.Fatal("the renewal succeeded")
+			}
 		})
-		w.until("the renewal is finished", func() bool { return r.contract(old).RenewedTo != 0 && len(r.openPromises()) == 0 })
+		w.until("the renewal is finished", func() bool { return r.contract(old).RenewedTo != 0 && !r.view.Promises.Any() })
 		r.passes()
 		if running := r.running(); len(running) != 1 || running[0].Renews != old {
 			t.Errorf("%s: running %+v", step, running)

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"math/rand/v2"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -24,6 +25,11 @@ import (
 	"github.com/usnode/usnode/internal/units"
 	"github.com/usnode/usnode/market"
 	"github.com/usnode/usnode/node/internal/host"
+	"github.com/usnode/usnode/node/internal/renter/contractor"
+	"github.com/usnode/usnode/node/internal/renter/files"
+	"github.com/usnode/usnode/node/internal/renter/link"
+	"github.com/usnode/usnode/node/internal/renter/policy"
+	"github.com/usnode/usnode/node/internal/renter/task"
 	"github.com/usnode/usnode/node/internal/role"
 	"github.com/usnode/usnode/node/internal/role/roletest"
 	"github.com/usnode/usnode/node/internal/wire"
@@ -58,7 +64,7 @@ func (w *world) ok(err error) {
 
 func (w *world) until(what string, holds func() bool) {
 	w.Helper()
-	if !await(w.Context(), 60*time.Second, holds) {
+	if !task.Await(w.Context(), 60*time.Second, holds) {
 		w.Fatalf("timed out waiting until %s", what)
 	}
 }
@@ -72,13 +78,13 @@ func set(c *config.Config, settings ...string) {
 	}
 }
 
-func newWorld(t testing.TB, hosts int) *world {
+func newWorld(t testing.TB, hosts int, settings ...string) *world {
 	if t, ok := t.(*testing.T); ok {
 		t.Parallel()
 	}
 	w := &world{TB: t, Market: roletest.NewMarket(t)}
 	for range hosts {
-		w.addHost()
+		w.addHost(settings...)
 	}
 	return w
 }
@@ -218,6 +224,7 @@ func (s spoilingStream) Write(p []byte) (int, error) {
 type testRenter struct {
 	w *world
 	*Renter
+	role.Env
 	stop    func()
 	crashAt atomic.Pointer[string]
 	crashed atomic.Bool
@@ -240,17 +247,17 @@ func (w *world) renter(settings ...string) *testRenter {
 }
 
 func (w *world) start(env role.Env) *testRenter {
-	r := &testRenter{w: w, Renter: must(Open(w.Context(), env))}
+	r := &testRenter{w: w, Env: env}
 	// From its failpoint on, a crashed renter gets no further with any host.
-	r.failpoint = func(step string) error {
+	r.Renter = must(open(env, func(step string) error {
 		if at := r.crashAt.Load(); at != nil && *at == step {
 			r.crashed.Store(true)
 		}
 		if r.crashed.Load() {
-			return errNoContract
+			return link.ErrNoContract
 		}
 		return nil
-	}
+	}))
 	r.stop = w.run(r.Renter, env)
 	return r
 }
@@ -280,19 +287,19 @@ func content(seed uint64, size int) []byte {
 	return data
 }
 
-func upload(name string, data []byte) Upload {
-	return Upload{Name: name, Size: int64(len(data)), Body: bytes.NewReader(data), Resumable: true, ModTime: time.Unix(1e9, 5)}
+func upload(name string, data []byte) files.Upload {
+	return files.Upload{Name: name, Size: int64(len(data)), Body: bytes.NewReader(data), Resumable: true, ModTime: time.Unix(1e9, 5)}
 }
 
-func (r *testRenter) put(name string, data []byte) Receipt {
+func (r *testRenter) put(name string, data []byte) files.Receipt {
 	r.w.Helper()
-	receipt, err := r.Put(r.w.Context(), upload(name, data), Coding{})
+	receipt, err := r.Files.Put(r.w.Context(), upload(name, data), policy.Coding{})
 	r.w.ok(err)
 	return receipt
 }
 
 func (r *testRenter) get(name string, offset, length int64) ([]byte, error) {
-	d, err := r.Read(r.w.Context(), name, offset, length)
+	d, err := r.Files.Read(r.w.Context(), name, offset, length)
 	if err != nil {
 		return nil, err
 	}
@@ -309,12 +316,12 @@ func (r *testRenter) has(name string, want []byte) {
 	}
 }
 
-func (r *testRenter) names(q Listing) (all []string) {
+func (r *testRenter) names(q files.Listing) (all []string) {
 	r.w.Helper()
 	for more := true; more; {
-		var page []FileInfo
+		var page []files.FileInfo
 		var err error
-		page, more, err = r.List(r.w.Context(), q)
+		page, more, err = r.Files.List(r.w.Context(), q)
 		r.w.ok(err)
 		for _, f := range page {
 			all, q.After = append(all, f.Name), f.Name
@@ -323,16 +330,18 @@ func (r *testRenter) names(q Listing) (all []string) {
 	return all
 }
 
-func (r *testRenter) goodShards(name string) int { return must(r.Stat(r.w.Context(), name)).GoodShards }
+func (r *testRenter) goodShards(name string) int {
+	return must(r.Files.Stat(r.w.Context(), name)).GoodShards
+}
 
 // holder returns the host of one of a file's shards, and its contract.
 func (r *testRenter) holder(name string, shard int) (*testHost, market.ContractID) {
-	info := must(r.Shards(r.w.Context(), name))[shard]
+	info := must(r.Files.Shards(r.w.Context(), name))[shard]
 	return r.w.host(info.Host), info.Contract
 }
 
-func (r *testRenter) running() (running []ContractInfo) {
-	for _, c := range must(r.Contracts()) {
+func (r *testRenter) running() (running []contractor.ContractInfo) {
+	for _, c := range must(r.Contractor.AllContracts()) {
 		if c.State.Running() {
 			running = append(running, c)
 		}
@@ -362,13 +371,35 @@ func (r *testRenter) alerted(id string) bool {
 
 // passes waits until the renter has been through its contracts a few more times.
 func (r *testRenter) passes() {
-	count := func() uint64 {
-		r.mu.Lock()
-		defer r.mu.Unlock()
-		return r.acquisition
-	}
+	count := r.view.Demands.Passes
 	from := count()
 	r.w.until("the renter has made some passes", func() bool { return count() >= from+3 })
 }
 
 func ether(text string) units.Money { return must(units.ParseMoney(text + " ETH")) }
+
+func (r *testRenter) plan() policy.Plan { return must(r.view.Plan()) }
+
+func (r *testRenter) planned(kind policy.Kind) bool {
+	return slices.ContainsFunc(r.plan().Actions, func(a policy.Action) bool { return a.Kind == kind })
+}
+
+// standing is that of a host's newest lineage.
+func (r *testRenter) standing(h *testHost) link.State {
+	links := r.links.Where(func(s link.State) bool { return s.Host == h.address() })
+	return links[len(links)-1].State()
+}
+
+// outwait lets the grace pass for a host that is failing.
+func (r *testRenter) outwait(h *testHost) {
+	r.w.Helper()
+	r.w.until("the absence counts", func() bool { return r.standing(h).MissedAt != 0 })
+	r.w.jump(2 * time.Hour)
+	r.w.until("the host is lost", func() bool { return r.standing(h).Lost })
+}
+
+// highStakes make a challenge worth its fee though a contract holds only a sector or two.
+var (
+	highStakes = []string{"renter.collateral_rate=1000 ETH/TB/month", "renter.contract_size=200 MB"}
+	boldHost   = []string{"host.max_collateral_rate=1000 ETH/TB/month", "host.max_contract_collateral=10 ETH", "host.max_collateral=50 ETH"}
+)

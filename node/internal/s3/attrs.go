@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/net/http/httpguts"
 
-	"github.com/usnode/usnode/node/internal/renter"
+	"github.com/usnode/usnode/node/internal/renter/files"
 )
 
 // A file's attributes are named as the headers that they came from, in lower case. They are
@@ -21,7 +21,7 @@ const (
 
 	maxMetadataBytes = 2 << 10
 	// The rest is room for the ETag and a checksum.
-	maxDescriptionBytes = renter.MaxAttrBytes - 256
+	maxDescriptionBytes = files.MaxAttrBytes - 256
 
 	emptyMD5 = "d41d8cd98f00b204e9800998ecf8427e"
 )
@@ -77,7 +77,7 @@ func withSums(others map[string]string, etag string, sum checksum) map[string]st
 
 // etagOf returns a file's ETag, without quotes. The MD5 of a file that did not come through
 // S3 is unknown, so its ETag has the multipart form, which clients do not take for one.
-func etagOf(f renter.FileInfo) string {
+func etagOf(f files.FileInfo) string {
 	if etag := f.Attrs[etagAttr]; etag != "" {
 		return etag
 	} else if f.Size == 0 {

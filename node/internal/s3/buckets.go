@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/usnode/usnode/internal/names"
-	"github.com/usnode/usnode/node/internal/renter"
+	"github.com/usnode/usnode/node/internal/renter/files"
 )
 
 const (
@@ -22,7 +22,7 @@ func (c *call) requireBucket(bucket string) error {
 	if err := names.Check(bucket + "/"); err != nil {
 		return errInvalidBucketName.saying("%v", err)
 	}
-	page, _, err := c.files.List(c.ctx, renter.Listing{Prefix: bucket + "/", Limit: 1})
+	page, _, err := c.files.List(c.ctx, files.Listing{Prefix: bucket + "/", Limit: 1})
 	if err == nil && len(page) == 0 {
 		return errNoSuchBucket
 	}
@@ -33,7 +33,7 @@ func (c *call) ensureBucketEntry() error {
 	if entry, err := c.current(c.bucket + "/"); err != nil || entry != nil {
 		return err
 	}
-	return c.files.PutSpooled(c.ctx, renter.Upload{Name: c.bucket + "/"})
+	return c.files.PutSpooled(c.ctx, files.Upload{Name: c.bucket + "/"})
 }
 
 // createBucket succeeds if the bucket exists, as it does in Amazon's default region.
@@ -74,7 +74,7 @@ func (c *call) bucketLocation() error { return c.reply("LocationConstraint", "")
 // never delete those, and could otherwise not remove a tree that the command line put.
 func (c *call) deleteBucket() error {
 	var folders []string
-	for q, more := (renter.Listing{Prefix: c.bucket + "/", Limit: maxKeys}), true; more; {
+	for q, more := (files.Listing{Prefix: c.bucket + "/", Limit: maxKeys}), true; more; {
 		page, truncated, err := c.files.List(c.ctx, q)
 		if err != nil {
 			return err
@@ -93,7 +93,7 @@ func (c *call) deleteBucket() error {
 		return err
 	}
 	for _, m := range uploads {
-		if err := c.files.AbortMultipart(c.ctx, m.ID); err != nil && !errors.Is(err, renter.ErrNoSuchUpload) {
+		if err := c.multiparts.AbortMultipart(c.ctx, m.ID); err != nil && !errors.Is(err, files.ErrNoSuchUpload) {
 			return err
 		}
 	}
@@ -123,10 +123,10 @@ func (c *call) listBuckets() error {
 		Prefix            exact  `xml:",omitempty"`
 		ContinuationToken string `xml:",omitempty"`
 	}{Owner: c.owner(), Prefix: exact(c.query.Get("prefix"))}
-	q := renter.Listing{Prefix: c.query.Get("prefix"), After: after, Delimiter: "/"}
+	q := files.Listing{Prefix: c.query.Get("prefix"), After: after, Delimiter: "/"}
 	more := limit > 0 && !strings.Contains(q.Prefix, "/")
 	for more && len(result.Buckets.Bucket) < limit {
-		var page []renter.FileInfo
+		var page []files.FileInfo
 		q.Limit = min(maxKeys, limit-len(result.Buckets.Bucket))
 		if page, more, err = c.files.List(c.ctx, q); err != nil {
 			return err
@@ -150,7 +150,7 @@ func (c *call) listBuckets() error {
 
 // creationTime is that of the folder's own entry, or else of the first name under it.
 func (c *call) creationTime(folder string) (time.Time, error) {
-	page, _, err := c.files.List(c.ctx, renter.Listing{Prefix: folder, Limit: 1})
+	page, _, err := c.files.List(c.ctx, files.Listing{Prefix: folder, Limit: 1})
 	if len(page) == 0 {
 		return time.Now(), err
 	}

@@ -11,7 +11,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/usnode/usnode/node/internal/renter"
+	"github.com/usnode/usnode/node/internal/renter/files"
 )
 
 const minPartSize = 5 << 20
@@ -46,7 +46,7 @@ func (c *call) completeUpload() error {
 		return err
 	}
 	var attrs map[string]string
-	err = c.files.CompleteMultipart(c.ctx, m.ID, func(m renter.Multipart, stored []renter.Part, current *renter.FileInfo) ([]int, map[string]string, error) {
+	err = c.multiparts.CompleteMultipart(c.ctx, m.ID, func(m files.Multipart, stored []files.Part, current *files.FileInfo) ([]int, map[string]string, error) {
 		parts, err := request.choose(stored)
 		if err != nil {
 			return nil, nil, err
@@ -78,7 +78,7 @@ func (c *call) completeUpload() error {
 }
 
 // choose returns the stored parts that the request lists, if each is as the client believes.
-func (r completeRequest) choose(stored []renter.Part) (parts []renter.Part, err error) {
+func (r completeRequest) choose(stored []files.Part) (parts []files.Part, err error) {
 	if len(r.Parts) == 0 {
 		return nil, errMalformedXML.saying("List at least one part.")
 	}
@@ -86,7 +86,7 @@ func (r completeRequest) choose(stored []renter.Part) (parts []renter.Part, err 
 		if i > 0 && want.PartNumber <= r.Parts[i-1].PartNumber {
 			return nil, errInvalidPartOrder
 		}
-		at, found := slices.BinarySearchFunc(stored, want.PartNumber, func(p renter.Part, n int) int { return cmp.Compare(p.Number, n) })
+		at, found := slices.BinarySearchFunc(stored, want.PartNumber, func(p files.Part, n int) int { return cmp.Compare(p.Number, n) })
 		if !found || stored[at].Attrs[etagAttr] != unquoted(want.ETag) {
 			return nil, errInvalidPart.saying("There is no part %d with that ETag.", want.PartNumber)
 		}
@@ -98,14 +98,14 @@ func (r completeRequest) choose(stored []renter.Part) (parts []renter.Part, err 
 		}
 		parts = append(parts, stored[at])
 	}
-	if slices.ContainsFunc(parts[:len(parts)-1], func(p renter.Part) bool { return p.Size < minPartSize }) {
+	if slices.ContainsFunc(parts[:len(parts)-1], func(p files.Part) bool { return p.Size < minPartSize }) {
 		return nil, errEntityTooSmall
 	}
 	return parts, nil
 }
 
 // joinedAttrs returns the attributes of the object that the parts make, if it is as the request claims.
-func (c *call) joinedAttrs(m renter.Multipart, parts []renter.Part, claimed checksum) (map[string]string, error) {
+func (c *call) joinedAttrs(m files.Multipart, parts []files.Part, claimed checksum) (map[string]string, error) {
 	var size int64
 	digests := md5.New()
 	for _, p := range parts {
@@ -123,7 +123,7 @@ func (c *call) joinedAttrs(m renter.Multipart, parts []renter.Part, claimed chec
 	return withSums(m.Attrs, fmt.Sprintf("%x-%d", digests.Sum(nil), len(parts)), sum), err
 }
 
-func (c *call) joinedChecksum(m renter.Multipart, parts []renter.Part, claimed checksum) (checksum, error) {
+func (c *call) joinedChecksum(m files.Multipart, parts []files.Part, claimed checksum) (checksum, error) {
 	a, err := algorithmNamed(m.Attrs[algorithmAttr])
 	if a = cmp.Or(a, claimed.algorithm); a == nil || err != nil {
 		return checksum{}, err

@@ -8,11 +8,11 @@ import (
 	"strings"
 	"time"
 
-	"github.com/usnode/usnode/node/internal/renter"
+	"github.com/usnode/usnode/node/internal/renter/files"
 )
 
 // checkConditions applies RFC 9110's four conditions, whose headers' names start with prefix.
-func checkConditions(header http.Header, prefix string, f renter.FileInfo) error {
+func checkConditions(header http.Header, prefix string, f files.FileInfo) error {
 	modified := f.ModTime.Truncate(time.Second)
 	if tags := header.Values(prefix + "If-Match"); tags != nil {
 		if !matches(tags, f, false) {
@@ -31,7 +31,7 @@ func checkConditions(header http.Header, prefix string, f renter.FileInfo) error
 	return nil
 }
 
-func matches(lists []string, f renter.FileInfo, weakly bool) bool {
+func matches(lists []string, f files.FileInfo, weakly bool) bool {
 	etag := etagOf(f)
 	for tag := range strings.SplitSeq(strings.Join(lists, ","), ",") {
 		if tag = strings.TrimSpace(tag); weakly {
@@ -49,7 +49,7 @@ func (c *call) isConditional() bool {
 }
 
 // mayReplace applies a write's conditions to the file that it would replace, or nil.
-func (c *call) mayReplace(current *renter.FileInfo) error {
+func (c *call) mayReplace(current *files.FileInfo) error {
 	if current == nil && c.header.Values("If-Match") != nil {
 		return errNoSuchKey
 	} else if current != nil && checkConditions(c.header, "", *current) != nil {
@@ -65,7 +65,7 @@ type span struct {
 }
 
 // spanOf applies Range and If-Range.
-func spanOf(header http.Header, f renter.FileInfo) (span, error) {
+func spanOf(header http.Header, f files.FileInfo) (span, error) {
 	if v := header.Get("If-Range"); v != "" && unquoted(v) != etagOf(f) && v != httpTime(f.ModTime) {
 		return span{length: f.Size}, nil
 	}

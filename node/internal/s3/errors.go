@@ -9,7 +9,8 @@ import (
 
 	"github.com/usnode/usnode/internal/chain"
 	"github.com/usnode/usnode/internal/names"
-	"github.com/usnode/usnode/node/internal/renter"
+	"github.com/usnode/usnode/node/internal/renter/errs"
+	"github.com/usnode/usnode/node/internal/renter/files"
 )
 
 // An apiError is one of S3's errors. Clients branch on its status and code.
@@ -74,15 +75,15 @@ func toAPIError(err error) apiError {
 	}
 	kind := errInternal
 	switch {
-	case errors.Is(err, renter.ErrNoSuchUpload):
+	case errors.Is(err, files.ErrNoSuchUpload):
 		return errNoSuchUpload
-	case errors.Is(err, renter.ErrNotFound):
+	case errors.Is(err, errs.ErrNotFound):
 		return errNoSuchKey
-	case errors.Is(err, names.ErrInvalid), errors.Is(err, renter.ErrBadRequest):
+	case errors.Is(err, names.ErrInvalid), errors.Is(err, errs.ErrBadRequest):
 		kind = errInvalidArgument
-	case errors.Is(err, renter.ErrBudget), errors.Is(err, chain.ErrInsufficientFunds):
+	case errors.Is(err, errs.ErrBudget), errors.Is(err, chain.ErrInsufficientFunds):
 		kind = errNoFunds
-	case errors.Is(err, renter.ErrTooFewHosts), errors.Is(err, renter.ErrNotReady):
+	case errors.Is(err, errs.ErrTooFewHosts), errors.Is(err, errs.ErrNotReady):
 		kind = errUnavailable
 	}
 	return kind.saying("%v", err)

@@ -9,7 +9,8 @@ import (
 	"strings"
 
 	"github.com/usnode/usnode/internal/names"
-	"github.com/usnode/usnode/node/internal/renter"
+	"github.com/usnode/usnode/node/internal/renter/errs"
+	"github.com/usnode/usnode/node/internal/renter/files"
 )
 
 const maxOpenAttempts = 10
@@ -49,7 +50,7 @@ func (c *call) sendObject() error {
 		return nil
 	}
 	d, err := c.files.Read(c.ctx, f.Name, s.offset, s.length)
-	if errors.Is(err, renter.ErrBadRequest) { // it has become shorter than the offset
+	if errors.Is(err, errs.ErrBadRequest) { // it has become shorter than the offset
 		return errReplaced
 	} else if err != nil {
 		return err
@@ -68,12 +69,12 @@ func (c *call) sendObject() error {
 	return nil
 }
 
-func (c *call) setValidators(f renter.FileInfo) {
+func (c *call) setValidators(f files.FileInfo) {
 	c.set("ETag", quoted(etagOf(f)))
 	c.set("Last-Modified", httpTime(f.ModTime))
 }
 
-func (c *call) writeObjectHeader(f renter.FileInfo, s span) {
+func (c *call) writeObjectHeader(f files.FileInfo, s span) {
 	c.setValidators(f)
 	c.set("Accept-Ranges", "bytes")
 	c.set("Content-Length", strconv.FormatInt(s.length, 10))

@@ -15,7 +15,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/usnode/usnode/node/internal/renter"
+	"github.com/usnode/usnode/node/internal/renter/files"
 )
 
 // Config is what the gateway needs beside its renter.
@@ -25,17 +25,38 @@ type Config struct {
 	Log                  *slog.Logger
 }
 
+// Files is all that the gateway may do with a renter's files.
+type Files interface {
+	List(context.Context, files.Listing) ([]files.FileInfo, bool, error)
+	Stat(ctx context.Context, name string) (files.FileInfo, error)
+	Read(ctx context.Context, name string, offset, length int64) (*files.Download, error)
+	PutSpooled(context.Context, files.Upload) error
+	Copy(ctx context.Context, from, to string, attrs func(files.FileInfo) (map[string]string, error)) (files.FileInfo, error)
+	Remove(ctx context.Context, names ...string) (int, error)
+}
+
+// Multiparts is a renter's uploads that come in parts.
+type Multiparts interface {
+	StartMultipart(ctx context.Context, name string, attrs map[string]string) (string, error)
+	Unfinished(context.Context) ([]files.Multipart, error)
+	Multipart(ctx context.Context, id string) (files.Multipart, []files.Part, error)
+	PutPart(ctx context.Context, id string, number int, u files.Upload) error
+	CompleteMultipart(ctx context.Context, id string, choose func(files.Multipart, []files.Part, *files.FileInfo) ([]int, map[string]string, error)) error
+	AbortMultipart(ctx context.Context, id string) error
+}
+
 type gateway struct {
 	Config
-	files      *renter.Renter
+	files      Files
+	multiparts Multiparts
 	stallLimit time.Duration
 }
 
 // NewHandler returns the gateway. Serve it with no ServeMux in front, which would clean paths,
 // and with no ReadTimeout or WriteTimeout: it times out the clients that make no progress.
-func NewHandler(r *renter.Renter, cfg Config) http.Handler {
+func NewHandler(objects Files, multiparts Multiparts, cfg Config) http.Handler {
 	cfg.Log = cmp.Or(cfg.Log, slog.New(slog.DiscardHandler))
-	return &gateway{Config: cfg, files: r, stallLimit: time.Minute}
+	return &gateway{Config: cfg, files: objects, multiparts: multiparts, stallLimit: time.Minute}
 }
 
 // A call is one request and its answer.

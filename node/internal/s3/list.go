@@ -4,7 +4,7 @@ import (
 	"encoding/base64"
 	"strings"
 
-	"github.com/usnode/usnode/node/internal/renter"
+	"github.com/usnode/usnode/node/internal/renter/files"
 )
 
 const (
@@ -91,7 +91,7 @@ func (c *call) listObjects(after string, by *owner) (l objectListing, err error)
 		return l, err
 	}
 	root := c.bucket + "/"
-	page, more, err := c.files.List(c.ctx, renter.Listing{
+	page, more, err := c.files.List(c.ctx, files.Listing{
 		Prefix: root + c.query.Get("prefix"), After: root + after, Delimiter: c.query.Get("delimiter"), Limit: l.MaxKeys,
 	})
 	for _, f := range page {

@@ -86,7 +86,7 @@ func testBuckets(b *bucket) {
 	b.startUpload("unfinished", "", "")
 	b.expect("200", "HEAD", "/", "")
 	b.expect("204", "DELETE", "", "")
-	b.equal("uploads left", len(must(b.renter.Multiparts(b.Context()))), 0)
+	b.equal("uploads left", len(must(b.renter.Multiparts.Unfinished(b.Context()))), 0)
 	b.expect("404", "HEAD", "", "")
 	b.expect("404 NoSuchBucket", "PUT", "/k", "")
 	b.expect("404 NoSuchBucket", "GET", "", "")

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/usnode/usnode/node/internal/renter"
+	"github.com/usnode/usnode/node/internal/renter/files"
 )
 
 const (
@@ -36,7 +36,7 @@ func (c *call) createUpload() error {
 	} else if kind != "" {
 		return errInvalidRequest.saying("%s needs %s.", kindAttr, algorithmAttr)
 	}
-	id, err := c.files.StartMultipart(c.ctx, c.name(), attrs)
+	id, err := c.multiparts.StartMultipart(c.ctx, c.name(), attrs)
 	if err != nil {
 		return err
 	}
@@ -61,8 +61,8 @@ func checksumKind(a *algorithm, asked string) (string, error) {
 }
 
 // upload returns the multipart upload that the request names, which must be for its key.
-func (c *call) upload() (renter.Multipart, []renter.Part, error) {
-	m, parts, err := c.files.Multipart(c.ctx, c.query.Get("uploadId"))
+func (c *call) upload() (files.Multipart, []files.Part, error) {
+	m, parts, err := c.multiparts.Multipart(c.ctx, c.query.Get("uploadId"))
 	if err == nil && m.Name != c.name() {
 		err = errNoSuchUpload
 	}
@@ -86,8 +86,8 @@ func (c *call) uploadPart() error {
 	if err != nil {
 		return err
 	}
-	u := renter.Upload{Size: body.size, Body: body, Attrs: func() map[string]string { return body.attrs(nil) }}
-	return c.acknowledge(body, c.files.PutPart(c.ctx, m.ID, number, u))
+	u := files.Upload{Size: body.size, Body: body, Attrs: func() map[string]string { return body.attrs(nil) }}
+	return c.acknowledge(body, c.multiparts.PutPart(c.ctx, m.ID, number, u))
 }
 
 func (c *call) abortUpload() error {
@@ -95,7 +95,7 @@ func (c *call) abortUpload() error {
 	if err != nil {
 		return err
 	}
-	if err := c.files.AbortMultipart(c.ctx, m.ID); err != nil {
+	if err := c.multiparts.AbortMultipart(c.ctx, m.ID); err != nil {
 		return err
 	}
 	return c.done(http.StatusNoContent)
@@ -133,7 +133,7 @@ func (c *call) listParts() error {
 			return err
 		}
 	}
-	parts = slices.DeleteFunc(parts, func(p renter.Part) bool { return p.Number <= result.PartNumberMarker })
+	parts = slices.DeleteFunc(parts, func(p files.Part) bool { return p.Number <= result.PartNumberMarker })
 	result.IsTruncated = len(parts) > result.MaxParts && result.MaxParts > 0
 	for _, p := range parts[:min(len(parts), result.MaxParts)] {
 		result.Part = append(result.Part, listedPart{p.Number, xmlTime(p.ModTime), quoted(p.Attrs[etagAttr]), p.Size, storedChecksum(p.Attrs).elements()})
@@ -143,10 +143,10 @@ func (c *call) listParts() error {
 }
 
 // uploads returns the bucket's uploads under way, in order of name and then id.
-func (c *call) uploads() ([]renter.Multipart, error) {
-	all, err := c.files.Multiparts(c.ctx)
-	all = slices.DeleteFunc(all, func(m renter.Multipart) bool { return !strings.HasPrefix(m.Name, c.bucket+"/") })
-	slices.SortStableFunc(all, func(a, b renter.Multipart) int { return strings.Compare(a.Name, b.Name) })
+func (c *call) uploads() ([]files.Multipart, error) {
+	all, err := c.multiparts.Unfinished(c.ctx)
+	all = slices.DeleteFunc(all, func(m files.Multipart) bool { return !strings.HasPrefix(m.Name, c.bucket+"/") })
+	slices.SortStableFunc(all, func(a, b files.Multipart) int { return strings.Compare(a.Name, b.Name) })
 	return all, err
 }
 

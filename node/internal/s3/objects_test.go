@@ -17,10 +17,10 @@ import (
 	"github.com/aws/aws-sdk-go-v2/service/s3/types"
 
 	"github.com/usnode/usnode/internal/config"
-	"github.com/usnode/usnode/node/internal/renter"
+	"github.com/usnode/usnode/node/internal/renter/files"
 )
 
-const large = renter.MaxSpooledSize + 1
+const large = files.MaxSpooledSize + 1
 
 func md5Of(data []byte) []byte {
 	sum := md5.Sum(data)
@@ -36,7 +36,7 @@ func testObjects(b *bucket) {
 		got := b.has("object", data)
 		b.equal("ETag", *got.ETag, etagFor(data))
 		b.equal("has the default checksum", got.ChecksumCRC32 != nil, true)
-		b.equal("only local", must(b.renter.Stat(b.Context(), *b.name+"/object")).Local, size < large)
+		b.equal("only local", must(b.renter.Files.Stat(b.Context(), *b.name+"/object")).Local, size < large)
 	}
 	described := []string{"Content-Type: text/x-a", "Content-Encoding: gzip", "Cache-Control: no-cache", "Content-Language: de",
 		"Content-Disposition: inline", "Expires: Thu, 01 Jan 2099 00:00:00 GMT", "X-Amz-Meta-Note: two  spaces, é"}
@@ -63,7 +63,7 @@ func testNames(b *bucket) {
 	for _, key := range []string{"a b", "a+b", "100%", "%2F", "é/日本語", "q?a=1&b#c", "tab\tand\x01", `<&">`, "a:b;c,d=e@f$*'()!~", "back\\slash", "..."} {
 		b.put(key, []byte(key))
 		b.has(key, []byte(key))
-		b.ok(b.renter.Stat(b.Context(), *b.name+"/"+key))
+		b.ok(b.renter.Files.Stat(b.Context(), *b.name+"/"+key))
 	}
 	b.put("x", []byte("x"))
 	for _, path := range []string{"/a/../x", "/./x", "//x", "/a//x", "/nul%00", "/%ff"} {
@@ -204,8 +204,8 @@ func testRecovery(b *bucket) {
 		}
 		return append(all, b.bucketNames(1000)...)
 	}
-	before, old := describe(), b.renter
-	b.ok(nil, old.FlushSpool(b.Context()))
+	before, old := describe(), b.env
+	b.ok(nil, b.renter.Files.FlushSpool(b.Context()))
 	b.stopRenter()
 	b.startRenter(b.T, b.market.EnvAt(b, b.TempDir(), old.Keys, func(c *config.Config) { *c = old.Config }))
 	b.s3 = b.client(b.plain)

@@ -7,7 +7,8 @@ import (
 	"strings"
 
 	"github.com/usnode/usnode/internal/names"
-	"github.com/usnode/usnode/node/internal/renter"
+	"github.com/usnode/usnode/node/internal/renter/errs"
+	"github.com/usnode/usnode/node/internal/renter/files"
 )
 
 func checkName(name string) error {
@@ -26,9 +27,9 @@ func (c *call) describeNew() (map[string]string, error) {
 }
 
 // current returns nil if there is no such file.
-func (c *call) current(name string) (*renter.FileInfo, error) {
+func (c *call) current(name string) (*files.FileInfo, error) {
 	f, err := c.files.Stat(c.ctx, name)
-	if errors.Is(err, renter.ErrNotFound) {
+	if errors.Is(err, errs.ErrNotFound) {
 		return nil, nil
 	}
 	return &f, err
@@ -39,7 +40,7 @@ func (c *call) putObject() error {
 	if err != nil {
 		return err
 	}
-	u := renter.Upload{Name: c.name()}
+	u := files.Upload{Name: c.name()}
 	if c.isConditional() {
 		// The renter's check decides. This one only saves paying for an upload that is bound to fail.
 		current, err := c.current(u.Name)
@@ -92,7 +93,7 @@ func (c *call) copyObject() error {
 	if err := c.requireBucket(bucket); err != nil {
 		return err
 	}
-	f, err := c.files.Copy(c.ctx, source, c.name(), func(f renter.FileInfo) (map[string]string, error) {
+	f, err := c.files.Copy(c.ctx, source, c.name(), func(f files.FileInfo) (map[string]string, error) {
 		sum := storedChecksum(f.Attrs)
 		switch {
 		case checkConditions(c.header, "X-Amz-Copy-Source-", f) != nil:

@@ -25,6 +25,8 @@ import (
 	"github.com/usnode/usnode/internal/config"
 	"github.com/usnode/usnode/node/internal/host"
 	"github.com/usnode/usnode/node/internal/renter"
+	"github.com/usnode/usnode/node/internal/renter/files"
+	"github.com/usnode/usnode/node/internal/renter/policy"
 	"github.com/usnode/usnode/node/internal/role"
 	"github.com/usnode/usnode/node/internal/role/roletest"
 )
@@ -35,6 +37,7 @@ type world struct {
 	stopHosts  []func()
 	stopRenter func()
 	renter     *renter.Renter
+	env        role.Env // the renter's
 	keys       aws.Credentials
 	plain, tls *httptest.Server
 	impatient  *httptest.Server // it gives up on a stalled client soon
@@ -90,7 +93,7 @@ func (w *world) run(t *testing.T, r interface {
 }
 
 func (w *world) startRenter(t *testing.T, env role.Env) {
-	w.renter = must(renter.Open(t.Context(), env))
+	w.renter, w.env = must(renter.Open(t.Context(), env)), env
 	w.stopRenter = w.run(t, w.renter, env)
 	roletest.Eventually(t, "the renter is ready", func() bool { return must(w.renter.Status(t.Context())).Ready })
 	cfg := Config{Domain: "localhost", Log: env.Log}
@@ -99,7 +102,7 @@ func (w *world) startRenter(t *testing.T, env role.Env) {
 		w.keys = aws.Credentials{AccessKeyID: cfg.AccessKey, SecretAccessKey: cfg.SecretKey}
 	}
 	serve := func(start func(http.Handler) *httptest.Server, stallLimit time.Duration) *httptest.Server {
-		g := NewHandler(w.renter, cfg).(*gateway)
+		g := NewHandler(w.renter.Files, w.renter.Multiparts, cfg).(*gateway)
 		g.stallLimit = stallLimit
 		s := start(http.HandlerFunc(func(rw http.ResponseWriter, req *http.Request) {
 			w.serving.Add(1)
@@ -186,7 +189,7 @@ func (b *bucket) put(key string, data []byte) *sdk.PutObjectOutput {
 // putNative stores a file as the command line does.
 func (b *bucket) putNative(name string, data []byte) {
 	b.Helper()
-	b.ok(b.renter.Put(b.Context(), renter.Upload{Name: name, Size: int64(len(data)), Body: bytes.NewReader(data)}, renter.Coding{}))
+	b.ok(b.renter.Files.Put(b.Context(), files.Upload{Name: name, Size: int64(len(data)), Body: bytes.NewReader(data)}, policy.Coding{}))
 }
 
 func (b *bucket) has(key string, want []byte) *sdk.GetObjectOutput {

@@ -38,6 +38,7 @@ var messageTypes = []any{
 	RevisionRequest{}, Challenge{}, ChallengeAnswer{}, RevisionResponse{},
 	WriteRequest{}, Progress{}, ReadRequest{}, RangeProof{}, RenewRequest{},
 	AuditRequest{}, AuditResponse{}, RootsRequest{}, RootsResponse{}, GetNoteRequest{}, Note{},
+	LostRequest{}, LostResponse{},
 }
 
 var messageKinds = func() map[reflect.Type]byte {
@@ -61,6 +62,7 @@ type Conn struct {
 	stream  Stream
 	timeout atomic.Int64
 	renewed atomic.Int64 // since opened
+	active  atomic.Int64 // likewise
 	opened  time.Time
 	fast    int // bytes written since the last slow write
 }
@@ -80,11 +82,16 @@ func (c *Conn) SetTimeout(timeout time.Duration) {
 }
 
 func (c *Conn) progressed() {
+	age, timeout := time.Since(c.opened), time.Duration(c.timeout.Load())
+	c.active.Store(int64(age))
 	// Moving a deadline costs a timer, which is too dear for every frame.
-	if timeout := time.Duration(c.timeout.Load()); time.Since(c.opened)-time.Duration(c.renewed.Load()) > timeout/16 {
+	if age-time.Duration(c.renewed.Load()) > timeout/16 {
 		c.SetTimeout(timeout)
 	}
 }
+
+// LastActive is when bytes last moved in either direction.
+func (c *Conn) LastActive() time.Time { return c.opened.Add(time.Duration(c.active.Load())) }
 
 func (c *Conn) Read(p []byte) (int, error) {
 	n, err := c.stream.Read(p)

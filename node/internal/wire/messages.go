@@ -207,6 +207,13 @@ type RootsRequest struct{ Start, Count uint32 }
 // RootsResponse is what proof.VerifyRoots needs.
 type RootsResponse struct{ Roots, Proof []proof.Hash }
 
+// LostRequest asks which of the locked contract's sectors the host knows that it has lost, so that
+// the renter can send them again. The first release refuses it.
+type LostRequest struct{}
+
+// LostResponse has up to MaxRoots of them.
+type LostResponse struct{ Roots []proof.Hash }
+
 // GetNoteRequest asks for the Note.
 type GetNoteRequest struct{}
 

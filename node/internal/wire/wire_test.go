@@ -11,6 +11,7 @@ import (
 	"net"
 	"os"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -22,7 +23,7 @@ import (
 	"github.com/usnode/usnode/proof"
 )
 
-var update = flag.Bool("update", false, "write testdata/frames.v1 if it is absent; a line that is there never changes")
+var update = flag.Bool("update", false, "write the fixtures that testdata lacks; a line that is there never changes")
 
 type memoryStream struct{ bytes.Buffer }
 
@@ -97,7 +98,13 @@ func TestEveryMessageKeepsItsBytes(t *testing.T) {
 	signed, err := filled()[1].(*SignedSettings).Settings.message()
 	lines = append(lines, fmt.Sprintf("lock:%x", LockDigest(domain, 3, [32]byte{4}, []byte("peer"))),
 		fmt.Sprintf("note:%x", Note{Version: 3, Data: []byte("data")}.Digest(domain)), fmt.Sprintf("settings:%x", signed))
-	const path = "testdata/frames.v1"
+	// Messages added since have a file of their own.
+	const firstRelease = 21
+	checkPinned(t, "testdata/frames.v1", slices.Concat(lines[:firstRelease], lines[len(messageTypes):]), err)
+	checkPinned(t, "testdata/frames.lost.v1", lines[firstRelease:len(messageTypes)], nil)
+}
+
+func checkPinned(t *testing.T, path string, lines []string, err error) {
 	if _, absent := os.Stat(path); absent != nil && *update {
 		err = errors.Join(err, os.MkdirAll("testdata", 0o750), os.WriteFile(path, []byte(strings.Join(lines, "\n")+"\n"), 0o600))
 	}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/usnode/usnode/internal/sqlite"
 	"github.com/usnode/usnode/market"
 	"github.com/usnode/usnode/node/internal/host/disk"
 	"github.com/usnode/usnode/node/internal/tree"
@@ -190,6 +191,12 @@ func (s *Store) proveSegment(ctx context.Context, root proof.Hash, index uint64)
 		return leaf, errors.Join(disk.ErrMissing, s.record(ctx, sector.entry, true))
 	}
 	return leaf, nil
+}
+
+// Lost returns up to limit sectors of a lineage that are known to be lost.
+func (s *Store) Lost(id market.ContractID, limit int) ([]proof.Hash, error) {
+	return sqlite.Collect(s.db, tree.ScanHash, `SELECT DISTINCT hash FROM nodes JOIN sectors ON root = hash
+		WHERE lineage = ? AND level = 0 AND lost = 1 LIMIT ?`, int64(id), limit)
 }
 
 // Intact returns disk.ErrMissing if a lineage holds a sector that is known to be lost,

@@ -2,14 +2,15 @@ package store
 
 import (
 	"context"
-	"database/sql"
-	"errors"
+	"slices"
 
 	"github.com/ethereum/go-ethereum/common"
 
 	"github.com/usnode/usnode/internal/sqlite"
 	"github.com/usnode/usnode/market"
+	"github.com/usnode/usnode/node/internal/renter/policy"
 	"github.com/usnode/usnode/node/internal/tree"
+	"github.com/usnode/usnode/node/internal/wire"
 	"github.com/usnode/usnode/proof"
 )
 
@@ -19,14 +20,10 @@ type Lineage struct {
 	Host   common.Address
 	Latest market.SignedRevision // the stored tree is this revision's
 	Signed market.Revision       // the highest that the renter has signed, answered or not
-
-	Subnet       string
-	Fault        string // what the host was caught at; it is never trusted again
-	AwaySince    uint64
-	AuditedAt    uint64
-	AuditsPassed int
-	AuditsFailed int
-	Challenges   int // opened by the renter itself, since the host last served
+	// Pending is the write that leads from Latest to Signed, in case its answer is lost.
+	Pending []wire.Action `json:",omitempty"`
+	Subnet  string
+	policy.Record
 }
 
 // Lineages returns every lineage.
@@ -40,6 +37,7 @@ type TreeChange struct {
 	Before, After uint64
 	// Added roots come loose, since no slab names them yet. Removed ones are forgotten.
 	Added, Removed []proof.Hash
+	Mended         []proof.Hash // were damaged, and have been sent again
 }
 
 // SaveLineage saves what current returns, and the change to its sectors with it. current
@@ -56,6 +54,9 @@ func (s *Store) SaveLineage(ctx context.Context, change TreeChange, current func
 			if err := e.exec("DELETE FROM loose WHERE lineage = ? AND root = ?", l.ID, root[:]); err != nil {
 				return err
 			}
+		}
+		if err := e.clearDamage(l.ID, slices.Concat(change.Removed, change.Mended)); err != nil {
+			return err
 		}
 		if len(change.Nodes) > 0 || change.After < change.Before {
 			if err := tree.Save(e.tx, l.ID, change.Nodes, change.Before, change.After); err != nil {
@@ -83,58 +84,6 @@ func (s *Store) SlabOf(lineage market.ContractID, root proof.Hash) (*Slab, error
 		"SELECT data FROM shards JOIN slabs ON slabs.id = slab WHERE lineage = ? AND root = ? LIMIT 1", lineage, root[:]))
 }
 
-// Lacks reports whether the catalogue has a shard with a lineage that its contract does not hold.
-func (s *Store) Lacks(lineage market.ContractID) (lacks bool, err error) {
-	err = s.db.QueryRow(`SELECT EXISTS (SELECT 1 FROM shards WHERE lineage = ?1 AND NOT EXISTS
-		(SELECT 1 FROM nodes INDEXED BY sectors_by_root WHERE lineage = ?1 AND hash = root AND level = 0))`, lineage).Scan(&lacks)
-	return lacks, err
-}
-
-// A Loose sector may be in a contract with nothing in the catalogue that needs it.
-type Loose struct {
-	Root  proof.Hash
-	Since int64 // a Tick
-}
-
-const needed = "EXISTS (SELECT 1 FROM shards WHERE shards.lineage = loose.lineage AND shards.root = loose.root)"
-
-// Unneeded returns up to limit sectors that came loose before a Tick and that nothing needs.
-func (s *Store) Unneeded(ctx context.Context, lineage market.ContractID, before int64, limit int) ([]Loose, error) {
-	var some bool
-	if err := s.db.QueryRow("SELECT EXISTS (SELECT 1 FROM loose WHERE lineage = ? AND since < ?)", lineage, before).Scan(&some); err != nil || !some {
-		return nil, err
-	}
-	err := s.Edit(ctx, func(e *Editor) error { return e.exec("DELETE FROM loose WHERE lineage = ? AND "+needed, lineage) })
-	if err != nil {
-		return nil, err
-	}
-	return sqlite.Collect(s.db, func(rows *sql.Rows) (l Loose, err error) {
-		var root []byte
-		err = rows.Scan(&root, &l.Since)
-		copy(l.Root[:], root)
-		return l, err
-	}, "SELECT root, since FROM loose WHERE lineage = ? AND since < ? AND NOT "+needed+" LIMIT ?", lineage, before, limit)
-}
-
-// StillUnneeded reports whether nothing has touched a sector since Unneeded returned it.
-func (s *Store) StillUnneeded(lineage market.ContractID, l Loose) (still bool, err error) {
-	err = s.db.QueryRow("SELECT EXISTS (SELECT 1 FROM loose WHERE lineage = ? AND root = ? AND since = ? AND NOT "+needed+")",
-		lineage, l.Root[:], l.Since).Scan(&still)
-	return still, err
-}
-
-// ForgetSectors drops the tree of a lineage that has ended.
-func (s *Store) ForgetSectors(ctx context.Context, lineage market.ContractID) error {
-	var some bool
-	err := s.db.QueryRow("SELECT EXISTS (SELECT 1 FROM nodes WHERE lineage = ?1) OR EXISTS (SELECT 1 FROM loose WHERE lineage = ?1)", lineage).Scan(&some)
-	if err != nil || !some {
-		return err
-	}
-	return s.Edit(ctx, func(e *Editor) error {
-		return errors.Join(e.exec("DELETE FROM nodes WHERE lineage = ?", lineage), e.exec("DELETE FROM loose WHERE lineage = ?", lineage))
-	})
-}
-
 // A Promise is a formation or a renewal that the renter has signed, and that a host may yet send.
 type Promise struct {
 	Digest    common.Hash
@@ -150,8 +99,8 @@ func (s *Store) Promises() ([]Promise, error) {
 
 // SavePromise records a promise before its signature is sent.
 func (s *Store) SavePromise(ctx context.Context, p Promise) error {
-	return s.db.Update(ctx, func(tx *sql.Tx) error {
-		return putJSON(tx, "INSERT OR REPLACE INTO promises VALUES (?, ?)", p.Digest[:], p)
+	return s.Edit(ctx, func(e *Editor) error {
+		return putJSON(e.tx, "INSERT OR REPLACE INTO promises VALUES (?, ?)", p.Digest[:], p)
 	})
 }
 

@@ -246,25 +246,28 @@ func (s *Store) Restore(ctx context.Context, p *Publication, pages [][]byte, tai
 		if p.Paged, err = e.JournalHead(); err != nil {
 			return err
 		}
-		if err := replay(tail, func(op Op) error { return e.Apply(op) }); err != nil {
+		if err := replay(tail, e.journal); err != nil {
 			return err
 		}
 		if p.Noted, err = e.JournalHead(); err != nil {
 			return err
 		}
 		defer s.epoch.Add(1) // once the used ids are skipped
-		return errors.Join(
-			e.exec("INSERT OR REPLACE INTO loose SELECT lineage, hash, ? FROM nodes WHERE level = 0", e.tick),
-			s.skipUsedIDs(e.tx),
-			e.savePublication(Publication{}, *p),
-		)
+		if err := e.exec("INSERT OR REPLACE INTO loose SELECT lineage, hash, ? FROM nodes WHERE level = 0", e.number); err != nil {
+			return err
+		}
+		if err := s.skipUsedIDs(e.tx); err != nil {
+			return err
+		}
+		return e.savePublication(Publication{}, *p)
 	})
 }
 
 func replay(ops []byte, apply func(Op) error) (err error) {
 	for len(ops) > 0 {
 		var op Op
-		if op, ops, err = nextOp(ops); err == nil {
+		op, ops, err = nextOp(ops)
+		if err == nil {
 			err = apply(op)
 		}
 		if err != nil {

@@ -146,6 +146,12 @@ type SetValue struct {
 	Value []byte
 }
 
+// Truncate cuts a file to a size at which one of its slices starts.
+type Truncate struct {
+	Name string
+	Size uint64
+}
+
 // FileOps creates a file in ops of a bounded size. Name must not hold any of the slices.
 func FileOps(name string, meta Meta, ids []uint64) []Op {
 	const perOp = 4096
@@ -158,7 +164,7 @@ func FileOps(name string, meta Meta, ids []uint64) []Op {
 
 // An op is encoded as its kind, from 1, and then its RLP.
 func newOp(kind byte) Op {
-	ops := []Op{nil, new(Group), new(Slab), new(Slice), new(SetFile), new(Extend), new(Move), new(Delete), new(SetValue)}
+	ops := []Op{nil, new(Group), new(Slab), new(Slice), new(SetFile), new(Extend), new(Move), new(Delete), new(SetValue), new(Truncate)}
 	if int(kind) >= len(ops) {
 		return nil
 	}
@@ -184,6 +190,8 @@ func encodeOp(op Op) ([]byte, error) {
 		kind = 7
 	case *SetValue:
 		kind = 8
+	case *Truncate:
+		kind = 9
 	}
 	encoded := bytes.NewBuffer([]byte{kind})
 	err := rlp.Encode(encoded, op)

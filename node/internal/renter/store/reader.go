@@ -3,15 +3,15 @@ package store
 import (
 	"context"
 	"database/sql"
-	"errors"
-	"strconv"
-	"strings"
 
 	"github.com/ethereum/go-ethereum/rlp"
 
 	"github.com/usnode/usnode/internal/sqlite"
-	"github.com/usnode/usnode/market"
+	"github.com/usnode/usnode/node/internal/renter/policy"
 )
+
+// FirstVisible is above the names of hidden files, which start with a byte that no name may hold.
+const FirstVisible = "\x01"
 
 // A Reader reads the catalogue.
 type Reader struct{ q sqlite.Querier }
@@ -31,32 +31,21 @@ type File struct {
 	Name    string
 	Size    int64
 	Meta
-	Placements []int64 // of its slabs
 }
 
 // Both halves come in order of name from their indexes, so SQLite merges them and stops at the limit.
 // A bare parameter as the limit would have it plan the query again at each call.
 const filesBetween = `
-	SELECT name, 0, id, size, meta, (SELECT coalesce(group_concat(DISTINCT placement), '') FROM file_slices
-		JOIN slices ON slices.id = slice JOIN slabs ON slabs.id = slab WHERE file = files.id)
-	FROM files WHERE name >= ?1 AND name < ?2 AND NOT EXISTS (SELECT 1 FROM spool WHERE spool.name = files.name)
-	UNION ALL SELECT name, 1, id, size, meta, '' FROM spool WHERE name >= ?1 AND name < ?2
+	SELECT name, 0, id, size, meta FROM files WHERE name >= ?1 AND name < ?2 AND NOT EXISTS (SELECT 1 FROM spool WHERE spool.name = files.name)
+	UNION ALL SELECT name, 1, id, size, meta FROM spool WHERE name >= ?1 AND name < ?2
 	ORDER BY name LIMIT ?3 + 0`
 
 // Files returns up to limit files whose names are at least from and below to, in byte order.
 func (r Reader) Files(from, to string, limit int) ([]File, error) {
 	return sqlite.Collect(r.q, func(rows *sql.Rows) (f File, err error) {
 		var meta []byte
-		var placements string
-		if err := rows.Scan(&f.Name, &f.Spooled, &f.ID, &f.Size, &meta, &placements); err != nil {
+		if err := rows.Scan(&f.Name, &f.Spooled, &f.ID, &f.Size, &meta); err != nil {
 			return f, err
-		}
-		for text := range strings.FieldsFuncSeq(placements, func(r rune) bool { return r == ',' }) {
-			id, err := strconv.ParseInt(text, 10, 64)
-			if err != nil {
-				return f, err
-			}
-			f.Placements = append(f.Placements, id)
 		}
 		err = rlp.DecodeBytes(meta, &f.Meta)
 		return f, err
@@ -81,12 +70,12 @@ type Extent struct {
 	Slab   *Slab
 }
 
-// Extents returns the extents of a catalogue file that overlap the bytes from start up to end.
-func (r Reader) Extents(file, start, end int64) ([]Extent, error) {
+// Extents returns up to limit extents of a catalogue file that overlap the bytes from start up to end. A negative limit is none.
+func (r Reader) Extents(file, start, end int64, limit int) ([]Extent, error) {
 	return sqlite.Collect(r.q, scanExtent, `SELECT start, slices.data, slabs.data FROM file_slices
 		JOIN slices ON slices.id = slice JOIN slabs ON slabs.id = slab
 		WHERE file = ?1 AND start >= (SELECT max(start) FROM file_slices WHERE file = ?1 AND start <= ?2) AND start < ?3
-		ORDER BY start`, file, start, end)
+		ORDER BY start LIMIT ?4 + 0`, file, start, end, limit)
 }
 
 // Extent returns where a slice is now. Its Offset is zero.
@@ -99,7 +88,10 @@ func scanExtent(rows *sql.Rows) (x Extent, err error) {
 	if err := rows.Scan(&x.Offset, &slice, &slab); err != nil {
 		return x, err
 	}
-	err = errors.Join(rlp.DecodeBytes(slice, &x.Slice), rlp.DecodeBytes(slab, &x.Slab))
+	if err := rlp.DecodeBytes(slice, &x.Slice); err != nil {
+		return x, err
+	}
+	err = rlp.DecodeBytes(slab, &x.Slab)
 	return x, err
 }
 
@@ -120,36 +112,47 @@ func (r Reader) SlicesIn(slab uint64) ([]*Slice, error) {
 
 // Groups returns every group, oldest first.
 func (r Reader) Groups() ([]*Group, error) {
-	return sqlite.Collect(r.q, func(rows *sql.Rows) (*Group, error) {
-		var g Group
-		var targets []byte
-		if err := rows.Scan(&g.ID, &g.K, &targets); err != nil {
-			return nil, err
-		}
-		return &g, rlp.DecodeBytes(targets, &g.Targets)
-	}, "SELECT id, k, targets FROM host_groups ORDER BY id")
+	return sqlite.Collect(r.q, scanGroup, "SELECT id, k, targets FROM host_groups ORDER BY id")
 }
 
-// A Placement is all the slabs of a group that have the same holders. There are
-// few, so health and repair are worked out for them and not for each slab.
-type Placement struct {
-	ID      int64
-	Group   uint64
-	K       int
-	Holders []market.ContractID
-	Slabs   int64
+// Group returns one group, or ErrNotFound.
+func (r Reader) Group(id uint64) (*Group, error) {
+	return first(sqlite.Collect(r.q, scanGroup, "SELECT id, k, targets FROM host_groups WHERE id = ?", id))
 }
 
-// Placements returns every placement that has slabs.
-func (r Reader) Placements() ([]Placement, error) {
-	return sqlite.Collect(r.q, func(rows *sql.Rows) (p Placement, err error) {
-		var holders []byte
-		if err := rows.Scan(&p.ID, &p.Group, &p.K, &holders, &p.Slabs); err != nil {
-			return p, err
+func scanGroup(rows *sql.Rows) (*Group, error) {
+	var g Group
+	var targets []byte
+	if err := rows.Scan(&g.ID, &g.K, &targets); err != nil {
+		return nil, err
+	}
+	return &g, rlp.DecodeBytes(targets, &g.Targets)
+}
+
+// Placements returns the placements that have slabs. A placement is all the slabs of a group that have the same
+// holders and the same damage. There are few, so health and repair are worked out for them and not for each slab.
+func (r Reader) Placements() ([]policy.Need, error) {
+	return sqlite.Collect(r.q, func(rows *sql.Rows) (n policy.Need, err error) {
+		var holders, targets []byte
+		if err := rows.Scan(&n.ID, &n.K, &holders, &targets, &n.Slabs); err != nil {
+			return n, err
 		}
-		err = rlp.DecodeBytes(holders, &p.Holders)
-		return p, err
-	}, "SELECT placements.id, grp, k, holders, slabs FROM placements JOIN host_groups ON host_groups.id = grp")
+		if err := rlp.DecodeBytes(holders, &n.Holders); err != nil {
+			return n, err
+		}
+		n.Damaged = unflagDamage(n.Holders)
+		err = rlp.DecodeBytes(targets, &n.Prefer)
+		return n, err
+	}, "SELECT placements.id, k, holders, targets, slabs FROM placements JOIN host_groups ON host_groups.id = grp")
+}
+
+// PlacementsOf returns the ids of the placements of a file's slabs. It reads all of the file's slices.
+func (r Reader) PlacementsOf(f File) ([]int64, error) {
+	if f.Spooled || f.Size == 0 {
+		return nil, nil
+	}
+	return sqlite.Collect(r.q, sqlite.Column[int64], `SELECT DISTINCT placement FROM file_slices
+		JOIN slices ON slices.id = slice JOIN slabs ON slabs.id = slab WHERE file = ?`, f.ID)
 }
 
 // SlabsAt returns up to limit slabs of a placement whose ids are above after.

@@ -7,7 +7,6 @@ import (
 	"database/sql"
 	"encoding/json"
 	"errors"
-	"sync"
 	"sync/atomic"
 
 	"github.com/usnode/usnode/internal/sqlite"
@@ -43,7 +42,8 @@ CREATE TABLE slices (id INTEGER PRIMARY KEY, slab INTEGER NOT NULL, segments INT
 CREATE INDEX slices_by_slab ON slices (slab);
 CREATE TABLE files (id INTEGER PRIMARY KEY AUTOINCREMENT, name BLOB NOT NULL UNIQUE, size INTEGER NOT NULL, meta BLOB NOT NULL);
 CREATE TABLE file_slices (file INTEGER NOT NULL, start INTEGER NOT NULL, slice INTEGER NOT NULL, PRIMARY KEY (file, start)) WITHOUT ROWID;
-CREATE TABLE catalogue_values (key TEXT PRIMARY KEY, value BLOB NOT NULL)`,
+CREATE TABLE catalogue_values (key TEXT PRIMARY KEY, value BLOB NOT NULL)`, `
+CREATE TABLE damage (lineage INTEGER NOT NULL, root BLOB NOT NULL, PRIMARY KEY (lineage, root)) WITHOUT ROWID`,
 }
 
 // A Store is safe for concurrent use. Each method happens whole or not at all.
@@ -51,10 +51,10 @@ type Store struct {
 	db     *sqlite.DB
 	lastID atomic.Uint64
 	epoch  atomic.Int64
-
-	mu      sync.Mutex // guards the fields below
-	clock   int64
-	editing map[int64]bool // the ticks of the edits that readers may not see yet
+	edits  atomic.Int64
+	pins   *pinned
+	// failure is why the database last failed to write, until Failure finds that it can.
+	failure atomic.Pointer[error]
 }
 
 // Open opens or creates the database.
@@ -63,9 +63,9 @@ func Open(path string) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{db: db, editing: map[int64]bool{}}
+	s := &Store{db: db, pins: newPinned()}
 	err = db.Update(context.Background(), func(tx *sql.Tx) error {
-		// The clock starts again, and nothing from before can still be in use.
+		// The count of edits starts again.
 		if _, err := tx.Exec("UPDATE loose SET since = 0 WHERE since != 0"); err != nil {
 			return err
 		}
@@ -86,30 +86,19 @@ func (s *Store) NewID() uint64 { return s.lastID.Add(1) }
 // Epoch counts the restores since Open. An id means nothing in another epoch than its own.
 func (s *Store) Epoch() int64 { return s.epoch.Load() }
 
-// Tick orders operations against loose sectors: a sector that a reader can still find
-// in the catalogue after the call comes loose at this number or a higher one.
-func (s *Store) Tick() int64 {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.clock++
-	tick := s.clock
-	for edit := range s.editing {
-		tick = min(tick, edit)
+// Failure says why the database cannot be written, or is nil. After a failed write it tries one of its own.
+func (s *Store) Failure(ctx context.Context) error {
+	if s.failure.Load() == nil {
+		return nil
 	}
-	return tick
-}
-
-// beginEdit returns an edit's tick, which holds Tick back until end is called.
-func (s *Store) beginEdit() (tick int64, end func()) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.clock++
-	tick, s.editing[s.clock] = s.clock, true
-	return tick, func() {
-		s.mu.Lock()
-		defer s.mu.Unlock()
-		delete(s.editing, tick)
+	// Larger than what a paid request saves, so that a disk which is nearly full does not pass for mended.
+	err := s.Edit(ctx, func(e *Editor) error {
+		return e.exec("INSERT OR REPLACE INTO local VALUES ('probe', hex(randomblob(32768)))")
+	})
+	if err == nil {
+		s.failure.Store(nil)
 	}
+	return err
 }
 
 func (s *Store) skipUsedIDs(tx *sql.Tx) error {

@@ -2,7 +2,6 @@ package store
 
 import (
 	"bytes"
-	"context"
 	"database/sql"
 	"errors"
 	"flag"
@@ -20,6 +19,7 @@ import (
 	"github.com/usnode/usnode/internal/sqlite"
 	"github.com/usnode/usnode/market"
 	"github.com/usnode/usnode/metafile"
+	"github.com/usnode/usnode/node/internal/renter/policy"
 	"github.com/usnode/usnode/proof"
 )
 
@@ -191,7 +191,7 @@ func (m *model) check(t *rapid.T, s *Store) {
 	}
 	garbage := map[sector]bool{}
 	for lineage := range market.ContractID(5) {
-		for _, loose := range must(s.Unneeded(context.Background(), lineage, s.Tick(), 100)) {
+		for _, loose := range unneeded(s, lineage) {
 			garbage[sector{lineage, loose.Root}] = true
 		}
 	}
@@ -212,6 +212,7 @@ func TestRandomOpsKeepTheCountsAndRestoreAlike(t *testing.T) {
 		var through int64
 		for range rapid.IntRange(5, 25).Draw(t, "steps") {
 			ok(t, s.Apply(ctx, m.drawOps(t, s)...))
+			sweep(s)
 			// A change that fails half way leaves no trace, in the journal either.
 			if err := s.Apply(ctx, &Delete{"a"}, &Move{From: "absent", To: "b"}); !errors.Is(err, ErrNotFound) {
 				t.Fatalf("moving nothing: %v", err)
@@ -248,7 +249,7 @@ func everyOp() []Op {
 func TestTheOpsAndTheDatabaseOfTheFirstReleaseStillOpen(t *testing.T) {
 	ctx, fresh := t.Context(), open(t)
 	publication := Publication{Recovered: true, Writer: 3, Earlier: []Run{{2, 6}}, Base: 4, Version: 7, Note: []byte("note"), Noted: 8}
-	lineage := Lineage{ID: 5, Host: [20]byte{1}, Fault: "caught", AuditsPassed: 2}
+	lineage := Lineage{ID: 5, Host: [20]byte{1}, Record: policy.Record{Fault: "caught", AuditsPassed: 2}}
 	sectors := TreeChange{Nodes: proof.NewTree([]proof.Hash{{1}}).Nodes(), After: 1}
 	ok(t, errors.Join(
 		fresh.Apply(ctx, everyOp()...),
@@ -292,7 +293,7 @@ func FuzzReplay(f *testing.F) {
 	ok(f, s.Apply(f.Context(), everyOp()...))
 	f.Add(journal(s))
 	f.Add(snapshot(s))
-	f.Add([]byte{9, 0xc0})
+	f.Add([]byte{10, 0xc0})
 	f.Fuzz(func(t *testing.T, ops []byte) {
 		before := dump(s)
 		if err := s.Restore(t.Context(), &Publication{}, [][]byte{ops}, nil); err != nil && !slices.Equal(before, dump(s)) {
@@ -300,24 +301,6 @@ func FuzzReplay(f *testing.F) {
 		}
 		checkCounts(t, s)
 	})
-}
-
-func TestAReadThatBeginsDuringARemovalKeepsItsSectors(t *testing.T) {
-	s, ctx := open(t), t.Context()
-	ok(t, s.Apply(ctx, everyOp()...))
-	var began int64
-	ok(t, s.Edit(ctx, func(e *Editor) error {
-		err := e.Apply(&Delete{"b"})
-		began = s.Tick()
-		must(s.Read().File("b"))
-		return err
-	}))
-	if garbage := must(s.Unneeded(ctx, 5, began, 9)); len(garbage) != 0 {
-		t.Errorf("%v would be deleted under the read", garbage)
-	}
-	if garbage := must(s.Unneeded(ctx, 5, s.Tick(), 9)); len(garbage) != 1 {
-		t.Errorf("after the read, the garbage is %v", garbage)
-	}
 }
 
 func TestAPublicationKnowsItsOwnHistoryOnly(t *testing.T) {

@@ -1,0 +1,163 @@
+package contractor
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"math/big"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/usnode/usnode/internal/chain"
+	"github.com/usnode/usnode/internal/ledger"
+	"github.com/usnode/usnode/internal/units"
+	"github.com/usnode/usnode/internal/wei"
+	"github.com/usnode/usnode/node/internal/renter/errs"
+	"github.com/usnode/usnode/node/internal/renter/policy"
+)
+
+var errCatchingUp = errors.New("an earlier transaction is not yet in the ledger")
+
+// A Budget bounds what leaves the renter's hands in any 30 days, whatever policy asks for. A deposit
+// counts in full on the day that it is made, since all of it can be spent without asking again.
+// It is safe for concurrent use.
+type Budget struct {
+	Settings *policy.Settings
+	Ledger   *ledger.Ledger
+	Chain    *chain.Client
+	Sender   *chain.Sender
+	Promises *Promises
+	Log      *slog.Logger
+
+	reading atomic.Pointer[reading]
+
+	mu        sync.Mutex // held while spending is checked and reserved
+	reserved  big.Int    // for transactions and signatures on their way
+	lastBlock uint64     // of the renter's latest transaction
+}
+
+// A reading is the renter's money at one block.
+type reading struct {
+	policy.Money
+	block, version uint64
+	at             time.Time
+}
+
+// Money is the latest reading, or nil.
+func (b *Budget) Money() *policy.Money {
+	if r := b.reading.Load(); r != nil {
+		return &r.Money
+	}
+	return nil
+}
+
+// read asks the chain for the renter's money, unless the last reading is of this block, or is
+// younger than maxAge with no change to the market since.
+func (b *Budget) read(ctx context.Context, maxAge time.Duration) (*policy.Money, error) {
+	head, me := b.Ledger.Head(), b.Settings.Terms.Renter
+	r := &reading{block: head.Number, version: b.Ledger.Version(), at: time.Now()}
+	spending, err := b.Spending(ctx)
+	if err != nil {
+		return nil, err
+	}
+	last := b.reading.Load()
+	if last != nil && last.version == r.version && (last.block == r.block || time.Since(last.at) < maxAge) {
+		*r = *last
+	} else if err := r.ask(ctx, b.Chain, b.Ledger, me); err != nil {
+		return nil, err
+	}
+	r.BudgetLeft, r.BaseFee = spending.Left(), head.BaseFee
+	b.reading.Store(r)
+	return &r.Money, nil
+}
+
+func (r *reading) ask(ctx context.Context, client *chain.Client, l *ledger.Ledger, account common.Address) (err error) {
+	r.Balance, err = client.Balance(ctx, account)
+	if err != nil {
+		return err
+	}
+	r.Credit, err = l.Credit(ctx, account)
+	if err != nil {
+		return err
+	}
+	r.GasPrice, err = client.GasPrice(ctx)
+	return err
+}
+
+// gasCost is what gas may cost if its price rises while the transaction waits.
+func (b *Budget) gasCost(ctx context.Context, gas uint64) (*big.Int, error) {
+	money, err := b.read(ctx, 0)
+	if err != nil {
+		return nil, err
+	}
+	return policy.GasCost(money.GasPrice, gas), nil
+}
+
+// reserve sets amount aside until release, if the budget has that left.
+func (b *Budget) reserve(ctx context.Context, amount *big.Int) (release func(), err error) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	behind := func() bool { return b.Ledger.Head().Number < b.lastBlock }
+	if behind() && (b.Ledger.Sync(ctx) != nil || behind()) {
+		return nil, errCatchingUp
+	}
+	spending, err := b.Spending(ctx)
+	if err != nil {
+		return nil, err
+	}
+	left := wei.AtLeastZero(wei.Sub(spending.Left(), &b.reserved))
+	if wei.Less(left, amount) {
+		return nil, fmt.Errorf("%w: %s is needed, and %s is left of the %s that renter.budget allows in 30 days",
+			errs.ErrBudget, units.FormatMoney(amount), units.FormatMoney(left), units.FormatMoney(spending.Budget))
+	}
+	b.reserved.Add(&b.reserved, amount)
+	return func() {
+		b.mu.Lock()
+		defer b.mu.Unlock()
+		b.reserved.Sub(&b.reserved, amount)
+	}, nil
+}
+
+// reserveDeposit is reserve for deposits.
+func (b *Budget) reserveDeposit(ctx context.Context, deposit *big.Int) (release func(), err error) {
+	// An auction that an earlier process sent is in no account yet.
+	if b.Sender.InFlight("open/") {
+		return nil, errCatchingUp
+	}
+	return b.reserve(ctx, deposit)
+}
+
+// transact sends a transaction within the budget, and returns when the ledger has it. fee is what it spends beside gas.
+func (b *Budget) transact(ctx context.Context, tx chain.Tx, gas uint64, fee *big.Int) (*chain.Receipt, error) {
+	fees, err := b.gasCost(ctx, gas)
+	if err != nil {
+		return nil, err
+	}
+	release, err := b.reserve(ctx, wei.Sum(fees, fee))
+	if err != nil {
+		return nil, err
+	}
+	defer release()
+	receipt, err := b.Sender.Send(ctx, tx)
+	if receipt != nil {
+		b.mu.Lock()
+		b.lastBlock = max(b.lastBlock, receipt.Block)
+		b.mu.Unlock()
+	}
+	if errors.Is(err, chain.ErrInsufficientFunds) {
+		return nil, fmt.Errorf("%w; send coins to %v", err, b.Settings.Terms.Renter)
+	} else if err != nil {
+		return receipt, err
+	}
+	b.Log.Info("sent a transaction", "deed", tx.Key, "tx", receipt.Hash)
+	return receipt, b.Ledger.Sync(ctx)
+}
+
+// passing reports whether an error is likely to be gone at the next pass.
+func passing(err error) bool {
+	return errors.Is(err, errCatchingUp) || errors.Is(err, chain.ErrUnavailable) || errors.Is(err, chain.ErrReplaced) || errors.Is(err, context.Canceled)
+}

@@ -1,0 +1,133 @@
+package contractor
+
+import (
+	"context"
+	"fmt"
+	"math/big"
+	"slices"
+
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/usnode/usnode/internal/chain"
+	"github.com/usnode/usnode/internal/ledger"
+	"github.com/usnode/usnode/market"
+	"github.com/usnode/usnode/node/internal/renter/errs"
+	"github.com/usnode/usnode/node/internal/renter/link"
+	"github.com/usnode/usnode/node/internal/renter/policy"
+)
+
+// challengeUnasked audits every host first, and goes ahead only if policy then still asks for it:
+// this one may be back, and those that stand in for it may have gone.
+func (d *Duties) challengeUnasked(ctx context.Context, l *link.Link, a policy.Action) error {
+	if _, err := d.Audit(ctx, 0); err != nil {
+		return err
+	}
+	plan, err := d.Plan()
+	still := slices.ContainsFunc(plan.Actions, func(b policy.Action) bool { return b.Kind == policy.Challenge && b.Contract == a.Contract })
+	if err != nil || !still {
+		return err
+	}
+	defer l.Hold()()
+	now := d.Ledger.Now()
+	receipt, err := d.challenge(ctx, l)
+	if receipt == nil || chain.IsRevert(err) {
+		return err
+	}
+	return l.Record(ctx, func(r *policy.Record) { r.Challenged(now) })
+}
+
+func (d *Duties) challenge(ctx context.Context, l *link.Link) (*chain.Receipt, error) {
+	s := l.State()
+	fee := policy.ChallengeFee(s.Chain, d.Ledger.Head().BaseFee)
+	receipt, err := d.Budget.transact(ctx, d.Ledger.Challenge(s.Signed, fee), policy.CallGas, fee)
+	if err != nil {
+		return receipt, err
+	}
+	return receipt, d.Links.Refresh()
+}
+
+// A ChallengeResult is a challenge that has been opened and, if it was waited for, its end.
+type ChallengeResult struct {
+	Contract  market.ContractID
+	Tx        common.Hash
+	Deadline  uint64
+	Outcome   string // "open", "proved", "rebutted" or "invalidated"
+	OutcomeTx common.Hash
+}
+
+// Challenge makes a contract's host prove its data on chain, or joins the challenge that is open.
+// With wait it returns when the host has answered, or has been slashed for letting the window pass.
+func (d *Duties) Challenge(ctx context.Context, id market.ContractID, wait bool) (result ChallengeResult, err error) {
+	l, err := d.Links.Of(ctx, id)
+	if err != nil {
+		return result, err
+	}
+	if err := d.openChallenge(ctx, l, id); err != nil {
+		return result, err
+	}
+	for {
+		changed := d.Ledger.Changed()
+		result, err = d.challengeResult(id, result.Tx)
+		if err != nil {
+			return result, err
+		}
+		if !wait || result.Outcome != "open" {
+			return result, d.Links.Refresh()
+		}
+		select {
+		case <-changed:
+		case <-ctx.Done():
+			return result, context.Cause(ctx)
+		}
+	}
+}
+
+// openChallenge returns once the ledger shows the challenge. A write that overtook it
+// would let the host rebut it, and take the fee with no proof.
+func (d *Duties) openChallenge(ctx context.Context, l *link.Link, id market.ContractID) error {
+	defer l.Hold()()
+	// The host may hold a newer revision than the renter has heard of.
+	limited, cancel := context.WithTimeout(ctx, link.ProbeTimeout)
+	answers := l.Ping(limited) == nil
+	cancel()
+	snapshot, err := d.Snapshot()
+	if err != nil {
+		return err
+	}
+	switch s := l.State(); {
+	case !s.Running || s.Chain.State == market.Challenged:
+	case !d.Settings.MayChallenge(s.Chain):
+		return errs.BadRequest("contract %d names another renter and auditor", id)
+	case s.Latest.Sectors == 0:
+		return errs.BadRequest("contract %d holds no data, so there is nothing to prove", id)
+	case s.Now < s.Chain.CooldownEnd:
+		return errs.BadRequest("contract %d has just been proved; the next challenge may open in %d s", id, s.Chain.CooldownEnd-s.Now)
+	case !answers && policy.Indispensable(snapshot, l.ID):
+		return errs.BadRequest("the host of contract %d does not answer, and files cannot be read without it: if it missed the challenge, they would be lost", id)
+	default:
+		_, err := d.challenge(ctx, l)
+		if err != nil && !chain.IsRevert(err, "WrongState") {
+			return fmt.Errorf("challenge contract %d: %w", id, err)
+		}
+	}
+	return d.Links.Sync(ctx)
+}
+
+// challengeResult follows the challenge that tx opened, or with a zero tx the latest.
+func (d *Duties) challengeResult(id market.ContractID, tx common.Hash) (result ChallengeResult, err error) {
+	events, err := d.Ledger.Events(ledger.EventFilter{Contract: id})
+	outcomes := map[string]string{"Proved": "proved", "ChallengeRebutted": "rebutted", "ContractSettled": "invalidated"}
+	result = ChallengeResult{Contract: id, Tx: tx, Outcome: "open", Deadline: 1<<64 - 1}
+	found := false
+	for _, e := range events {
+		if deadline, ok := e.Args["deadline"].(*big.Int); ok && e.Name == "Challenged" && (tx == common.Hash{} || tx == e.Tx) {
+			result, found = ChallengeResult{Contract: id, Tx: e.Tx, Outcome: "open", Deadline: deadline.Uint64()}, true
+		} else if found && result.Outcome == "open" && outcomes[e.Name] != "" {
+			result.Outcome, result.OutcomeTx = outcomes[e.Name], e.Tx
+		}
+	}
+	if err == nil && result.Tx == (common.Hash{}) {
+		err = errs.BadRequest("contract %d ended before it could be challenged", id)
+	}
+	return result, err
+}

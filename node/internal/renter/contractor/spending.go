@@ -1,0 +1,92 @@
+package contractor
+
+import (
+	"context"
+	"math/big"
+	"strings"
+
+	"github.com/usnode/usnode/internal/ledger"
+	"github.com/usnode/usnode/internal/wei"
+	"github.com/usnode/usnode/market"
+)
+
+// Spending is the last 30 days' account.
+type Spending struct {
+	Budget     *big.Int
+	Deposits   *big.Int // made or promised, less what has come back of them
+	Challenges *big.Int // fees
+	Gas        *big.Int
+}
+
+// Total is what counts against the budget.
+func (s Spending) Total() *big.Int { return wei.Sum(s.Deposits, s.Challenges, s.Gas) }
+
+// Left is what remains of the budget, if anything.
+func (s Spending) Left() *big.Int { return wei.AtLeastZero(wei.Sub(s.Budget, s.Total())) }
+
+// Spending works the account out from the chain, so that deposits count after a recovery too.
+func (b *Budget) Spending(ctx context.Context) (s Spending, err error) {
+	me, since := b.Settings.Terms.Renter, monthBefore(b.Ledger.Now())
+	s = Spending{Budget: b.Settings.Budget, Challenges: new(big.Int)}
+	// Promises and auctions are read before the contracts that they turn into, so that nothing slips between.
+	s.Deposits, err = b.Promises.sum(depositOf)
+	if err != nil {
+		return s, err
+	}
+	auctions, err := b.Ledger.ListAuctions(ledger.Filter{Renter: me, Open: true})
+	if err != nil {
+		return s, err
+	}
+	for _, a := range auctions {
+		s.Deposits.Add(s.Deposits, wei.Times(a.Request.Deposit, uint64(a.Request.Hosts)))
+	}
+	contracts, err := b.Ledger.ListContracts(ledger.Filter{Renter: me, ChangedSince: since})
+	if err != nil {
+		return s, err
+	}
+	for _, c := range contracts {
+		if c.Start < since {
+			continue
+		}
+		s.Deposits.Add(s.Deposits, c.Deposit)
+		if c.Settlement != nil {
+			s.Deposits.Sub(s.Deposits, c.Settlement.RenterRefund)
+		}
+	}
+	challenges, err := b.Ledger.Events(ledger.EventFilter{Account: me, Name: "Challenged", Since: since})
+	if err != nil {
+		return s, err
+	}
+	for _, e := range challenges {
+		if fee, ok := e.Args["fee"].(*big.Int); ok {
+			s.Challenges.Add(s.Challenges, fee)
+		}
+	}
+	byHand, err := b.Sender.FeesSince(ctx, WalletKeyPrefix, since)
+	if err != nil {
+		return s, err
+	}
+	all, err := b.Sender.FeesSince(ctx, "", since)
+	if err != nil {
+		return s, err
+	}
+	s.Gas = wei.AtLeastZero(wei.Sub(all, byHand))
+	return s, nil
+}
+
+// WalletKeyPrefix starts the keys of transactions that the owner orders by hand, which the budget does not bound.
+const WalletKeyPrefix = "wallet/"
+
+// Allowance keeps the sender from raising a stuck transaction's fees past the budget.
+func (b *Budget) Allowance(ctx context.Context, key string) (*big.Int, error) {
+	if strings.HasPrefix(key, WalletKeyPrefix) {
+		return nil, nil
+	}
+	spending, err := b.Spending(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return spending.Left(), nil
+}
+
+func monthBefore(now uint64) uint64 { return max(now, market.Month+1) - market.Month }

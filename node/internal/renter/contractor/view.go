@@ -1,0 +1,62 @@
+package contractor
+
+import (
+	"context"
+	"slices"
+
+	"github.com/usnode/usnode/node/internal/renter/link"
+	"github.com/usnode/usnode/node/internal/renter/policy"
+)
+
+// Catalogue says what the files need, so that the contractor need know nothing of them.
+type Catalogue interface {
+	Describe(*policy.Snapshot) error
+	AwaitRecovery(context.Context) error
+}
+
+// A View gathers policy's snapshot. It asks neither a host nor the chain.
+type View struct {
+	Links     *link.Set
+	Catalogue Catalogue
+	Promises  *Promises
+	Budget    *Budget
+	Scout     *Scout
+	Demands   *Demands
+}
+
+// Snapshot is all that the renter knows now.
+func (v View) Snapshot() (*policy.Snapshot, error) {
+	// Promises are read before the contracts that they turn into, so that none slips between.
+	promises := v.Promises.all()
+	s := v.Links.Snapshot()
+	for _, p := range promises {
+		s.Market.Promised = append(s.Market.Promised, p.Formation.Host)
+		landed := slices.ContainsFunc(s.Contracts, func(c policy.Contract) bool { return c.Chain.Terms.Signer == p.Formation.Terms.Signer })
+		if p.Renews == 0 && p.countersigned && !landed {
+			s.Market.Forming++
+		}
+	}
+	if err := v.Catalogue.Describe(s); err != nil {
+		return nil, err
+	}
+	if err := v.Scout.describe(s); err != nil {
+		return nil, err
+	}
+	v.Demands.describe(s)
+	s.Money = v.Budget.Money()
+	return s, nil
+}
+
+// Plan is what policy makes of that.
+func (v View) Plan() (policy.Plan, error) {
+	s, err := v.Snapshot()
+	if err != nil {
+		return policy.Plan{}, err
+	}
+	return policy.Decide(s), nil
+}
+
+// due returns a plan's actions of some kinds whose time has come.
+func due(plan policy.Plan, now uint64, kinds ...policy.Kind) []policy.Action {
+	return slices.DeleteFunc(slices.Clone(plan.Actions), func(a policy.Action) bool { return a.At > now || !slices.Contains(kinds, a.Kind) })
+}

@@ -1,0 +1,183 @@
+package link
+
+import (
+	"context"
+	"errors"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/usnode/usnode/node/internal/renter/store"
+	"github.com/usnode/usnode/node/internal/wire"
+	"github.com/usnode/usnode/proof"
+)
+
+const (
+	auditLeaves = 16
+	// Each audit also buys this many segments, since a host can prove and still not serve.
+	auditReadSegments = 64
+	auditTimeout      = 5 * time.Minute
+)
+
+// A sample is a range of a sector that is known not to be zeros, which anyone could prove.
+type sample struct {
+	wire.Range
+	position uint64
+}
+
+// audit has the host prove random segments, and serve one range. An error that is no failure and no lie says nothing of the host.
+func (l *Link) audit(ctx context.Context, limit time.Duration) error {
+	limited, cancel := context.WithTimeout(ctx, limit)
+	defer cancel()
+	l.update(func(f *facts) { f.unseen = false })
+	err := l.checkSamples(limited)
+	switch {
+	case err == nil || ctx.Err() != nil || limited.Err() == nil:
+		return err
+	case l.storing.Load() > 0:
+		// On a slow uplink one write keeps the turn for hours, and has a timeout of its own.
+		return l.named(errors.New("the audit is waiting behind an upload"))
+	}
+	return l.blame(failure{errors.New("it did not finish an audit in time")})
+}
+
+func (l *Link) checkSamples(ctx context.Context) error {
+	var samples []sample
+	err := l.do(ctx, func(s *session) (err error) {
+		if err := s.checkHoldings(ctx); err != nil {
+			return err
+		}
+		samples, err = s.draw()
+		if err != nil {
+			return err
+		}
+		if len(samples) == 0 {
+			return s.ping()
+		}
+		if err := s.prove(samples); err != nil {
+			return err
+		}
+		return s.readSamples(ctx, samples[:1])
+	})
+	// The refusal does not say which sector is lost.
+	if wire.Refused(err, wire.CodeSectorMissing) {
+		_ = l.do(ctx, func(s *session) error { return s.readSamples(ctx, samples) }) // the audit has failed already
+		l.askForLosses(ctx)
+	}
+	return err
+}
+
+// draw picks what to audit, and leaves out the sectors that are known to be damaged.
+func (s *session) draw() (samples []sample, err error) {
+	for try := 0; try < 8*auditLeaves && len(samples) < auditLeaves && s.Latest.Sectors > 0; try++ {
+		// The generator is ChaCha8 under a secret seed, so the host cannot foresee it.
+		position := rand.Uint64N(uint64(s.Latest.Sectors))
+		used, err := s.usedRange(position)
+		if err != nil {
+			return nil, err
+		}
+		if s.link.IsDamaged(used.Root) {
+			continue
+		}
+		skipped := rand.Uint32N(used.Count)
+		used.Start, used.Count = used.Start+skipped, min(used.Count-skipped, auditReadSegments)
+		samples = append(samples, sample{used, position})
+	}
+	return samples, nil
+}
+
+func (s *session) usedRange(position uint64) (used wire.Range, err error) {
+	db := s.link.env.Store
+	used.Root, err = db.Tree(s.link.ID).Node(0, position)
+	if err != nil {
+		return used, err
+	}
+	used.Count = auditReadSegments
+	slab, err := db.SlabOf(s.link.ID, used.Root)
+	if errors.Is(err, store.ErrNotFound) {
+		return used, nil
+	} else if err != nil {
+		return used, err
+	}
+	shard := slices.Index(slab.Holders, s.link.ID)
+	used.Start, used.Count = slab.Offset(shard), slab.Used
+	return used, nil
+}
+
+func (s *session) prove(samples []sample) error {
+	var request wire.AuditRequest
+	for _, sample := range samples {
+		request.Segments = append(request.Segments, sample.position*proof.SegmentsPerSector+uint64(sample.Start))
+	}
+	answer, err := ask[wire.AuditResponse](s, request)
+	if err != nil {
+		return err
+	}
+	if len(answer.Leaves) != len(samples) {
+		return Lie("it answered an audit with %d of %d leaves", len(answer.Leaves), len(samples))
+	}
+	for i, leaf := range answer.Leaves {
+		if !proof.VerifySegment(s.Latest.Root, leaf.Segment[:], request.Segments[i], uint64(s.Latest.Sectors)*proof.SegmentsPerSector, leaf.Path) {
+			return Lie("it gave a wrong proof for segment %d", request.Segments[i])
+		}
+	}
+	return nil
+}
+
+// readSamples buys samples, if the contract can still pay, and records the sectors that are damaged.
+func (s *session) readSamples(ctx context.Context, samples []sample) (err error) {
+	var jobs []*readJob
+	for _, sample := range samples {
+		jobs = append(jobs, newReadJob(ctx, sample.Root, sample.Start, make([]byte, sample.Bytes())))
+	}
+	_, err = s.read(ctx, jobs)
+	if needsRenewal(err) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	for _, j := range jobs {
+		if errors.Is(s.link.verify(ctx, j, asDrawn), errDamaged) {
+			err = failure{errDamaged}
+		}
+	}
+	return err
+}
+
+// askForLosses records the sectors that the host itself says it has lost. One that cannot say is no worse for it.
+func (l *Link) askForLosses(ctx context.Context) {
+	_ = l.do(ctx, func(s *session) error {
+		answer, err := ask[wire.LostResponse](s, wire.LostRequest{})
+		if err != nil {
+			return errors.Unwrap(err)
+		}
+		var held []proof.Hash
+		for _, root := range answer.Roots {
+			positions, err := l.env.Store.Positions(l.ID, root)
+			if err != nil {
+				return err
+			}
+			if len(positions) > 0 {
+				held = append(held, root)
+			}
+		}
+		return l.markDamage(ctx, held, asFound)
+	})
+}
+
+// checkHoldings finds the sectors that a host lacks because it has gone back to an old revision.
+func (s *session) checkHoldings(ctx context.Context) error {
+	// A host that has a newer catalogue than this folder has rightly deleted what that one dropped.
+	if f := s.link.known(); !f.unchecked || !f.noteSeen {
+		return nil
+	}
+	lacking, err := s.link.env.Store.Lacking(s.link.ID)
+	if err != nil {
+		return err
+	}
+	if err := s.link.markDamage(ctx, lacking, asFound); err != nil {
+		return err
+	}
+	s.link.update(func(f *facts) { f.unchecked = false })
+	return nil
+}

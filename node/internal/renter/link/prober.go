@@ -1,0 +1,166 @@
+package link
+
+import (
+	"context"
+	"errors"
+	"math/rand/v2"
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/ethereum/go-ethereum/common"
+	p2p "github.com/libp2p/go-libp2p/core/host"
+	"github.com/libp2p/go-libp2p/core/peer"
+	manet "github.com/multiformats/go-multiaddr/net"
+
+	"github.com/usnode/usnode/internal/ledger"
+	"github.com/usnode/usnode/market"
+	"github.com/usnode/usnode/node/internal/renter/errs"
+	"github.com/usnode/usnode/node/internal/renter/policy"
+	"github.com/usnode/usnode/node/internal/renter/task"
+	"github.com/usnode/usnode/node/internal/wire"
+)
+
+const (
+	// ProbeTimeout is how long a host has to show its settings.
+	ProbeTimeout = 10 * time.Second
+	// So many hosts are asked whether they answer: first of the renter's own, and then of the registry.
+	witnesses = 8
+)
+
+// A Prober talks to hosts with which there need be no contract. It is safe for concurrent use.
+type Prober struct {
+	ledger *ledger.Ledger
+	p2p    p2p.Host
+
+	asking   task.Gate // guards the fields below
+	askedAt  time.Time
+	answered common.Address // the host that did then, if any
+}
+
+// NewProber returns a prober for a market.
+func NewProber(l *ledger.Ledger, from p2p.Host) *Prober {
+	return &Prober{ledger: l, p2p: from, asking: task.NewGate()}
+}
+
+// locate returns a host's registry entry, and where to dial it.
+func (p *Prober) locate(address common.Address) (*ledger.Host, peer.AddrInfo, error) {
+	host, err := p.ledger.Host(address)
+	if err != nil {
+		return nil, peer.AddrInfo{}, err
+	}
+	if !host.KeyProven {
+		return nil, peer.AddrInfo{}, failure{errors.New("it has not proved that it holds the key that it registered")}
+	}
+	info, err := wire.AddrInfo(host.PeerKey, host.Multiaddrs)
+	if err != nil {
+		return nil, info, failure{err}
+	}
+	return host, info, nil
+}
+
+// subnetOf returns the /24 or /48 in which a connected host really is, whatever it announces.
+func (p *Prober) subnetOf(id peer.ID) string {
+	for _, conn := range p.p2p.Network().ConnsToPeer(id) {
+		ip, err := manet.ToIP(conn.RemoteMultiaddr())
+		address, ok := netip.AddrFromSlice(ip)
+		if err != nil || !ok {
+			continue
+		}
+		bits := 48
+		if address.Unmap().Is4() {
+			bits = 24
+		}
+		return netip.PrefixFrom(address.Unmap(), bits).Masked().String()
+	}
+	return ""
+}
+
+// Probe returns a host's offer, and the settings that it is made of.
+func (p *Prober) Probe(ctx context.Context, address common.Address) (*policy.Offer, *wire.Settings, error) {
+	host, info, err := p.locate(address)
+	if err != nil {
+		return nil, nil, err
+	}
+	ctx, cancel := context.WithTimeout(ctx, ProbeTimeout)
+	defer cancel()
+	// Taken first, so that settings are not expired by a block that arrives meanwhile.
+	now, began := p.ledger.Now(), time.Now()
+	signed, err := wire.FetchSettings(ctx, p.p2p, info)
+	if err != nil {
+		return nil, nil, failure{errs.OneLine(err)}
+	}
+	if err := signed.Verify(p.ledger.Domain(), address, host.PeerKey, now); err != nil {
+		return nil, nil, failure{err}
+	}
+	s := &signed.Settings
+	return &policy.Offer{
+		Host: address, At: now, Subnet: p.subnetOf(info.ID), Latency: time.Since(began), History: host.Record,
+		Accepting: s.Accepting, FreeSectors: s.FreeSectors,
+		StoragePrice: s.StoragePrice, UploadPrice: s.UploadPrice, DownloadPrice: s.DownloadPrice, ContractFee: s.ContractFee,
+		MaxCollateralRate: s.MaxCollateralRate, MaxContractCollateral: s.MaxContractCollateral,
+		MaxDuration: s.MaxDuration, MinProofWindow: s.MinProofWindow,
+	}, s, nil
+}
+
+// Form offers a host a contract with no auction. It returns once the host has signed; the host sends the transaction.
+func (p *Prober) Form(ctx context.Context, f market.Formation, sign Consent) error {
+	_, info, err := p.locate(f.Host)
+	if err != nil {
+		return err
+	}
+	conn, err := wire.Dial(ctx, p.p2p, info, wire.ProtocolForm)
+	if err != nil {
+		return err
+	}
+	defer conn.Reset()
+	defer context.AfterFunc(ctx, conn.Reset)()
+	directly := func(exchange func() error) error { return exchange() }
+	return agree(conn, directly, wire.FormRequest{Formation: f}, p.ledger.Domain().FormationDigest(f), f.Host, sign)
+}
+
+// othersAnswer reports whether a host other than failed answers now. Hosts that fail together share one look.
+func (p *Prober) othersAnswer(ctx context.Context, failed common.Address, likely []common.Address) bool {
+	since := time.Now()
+	if p.asking.Enter(ctx) != nil {
+		return false
+	}
+	defer p.asking.Leave()
+	if p.askedAt.After(since) && p.answered != failed {
+		return p.answered != common.Address{}
+	}
+	p.askedAt = time.Now()
+	p.answered = p.firstToAnswer(ctx, failed, likely)
+	if p.answered == (common.Address{}) {
+		p.answered = p.firstToAnswer(ctx, failed, p.registered())
+	}
+	return p.answered != common.Address{}
+}
+
+func (p *Prober) registered() (hosts []common.Address) {
+	entries, _ := p.ledger.ListHosts(common.Address{}, 0) // with no witness, nothing counts
+	for _, entry := range entries {
+		hosts = append(hosts, entry.Address)
+	}
+	return hosts
+}
+
+// firstToAnswer probes a random few of the hosts, and returns one that answers, or zero.
+func (p *Prober) firstToAnswer(ctx context.Context, except common.Address, hosts []common.Address) common.Address {
+	hosts = slices.DeleteFunc(slices.Clone(hosts), func(host common.Address) bool { return host == except })
+	rand.Shuffle(len(hosts), func(i, j int) { hosts[i], hosts[j] = hosts[j], hosts[i] })
+	hosts = hosts[:min(len(hosts), witnesses)]
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	failures := task.InParallel(hosts, func(_ int, host common.Address) error {
+		_, _, err := p.Probe(ctx, host)
+		if err == nil {
+			cancel()
+		}
+		return err
+	})
+	if i := slices.Index(failures, nil); i >= 0 {
+		return hosts[i]
+	}
+	return common.Address{}
+}

@@ -1,0 +1,131 @@
+package link
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/usnode/usnode/market"
+	"github.com/usnode/usnode/node/internal/renter/errs"
+	"github.com/usnode/usnode/node/internal/renter/policy"
+	"github.com/usnode/usnode/node/internal/renter/task"
+	"github.com/usnode/usnode/node/internal/wire"
+)
+
+// A Consent signs the digest of terms that a host has accepted.
+type Consent func(digest common.Hash) (wire.Consent, error)
+
+// agree offers terms, signs them once the host has accepted, and checks that the host signs the same.
+func agree(conn *wire.Conn, exchange func(func() error) error, request any, digest common.Hash, host common.Address, sign Consent) error {
+	err := exchange(func() error {
+		_, err := wire.Ask[wire.Accepted](conn, request)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	consent, err := sign(digest)
+	if err != nil {
+		return err
+	}
+	var signed *wire.Signed
+	err = exchange(func() (err error) {
+		signed, err = wire.Ask[wire.Signed](conn, consent)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	if err := signed.Signature.Verify(digest, host); err != nil {
+		return Lie("it signed something other than the terms: %w", err)
+	}
+	return nil
+}
+
+// Renew offers the host next as the renewal of a contract. It returns once the host has signed; the host sends the transaction.
+func (l *Link) Renew(ctx context.Context, old market.ContractID, next market.Formation, sign Consent) error {
+	saidNo := false
+	err := l.do(ctx, func(s *session) error {
+		if s.contract.ID != old || s.contract.State != market.Active {
+			return l.named(ErrNoContract)
+		}
+		if s.Latest.Sectors > next.Size {
+			return errors.New("an upload has overtaken the renewal")
+		}
+		digest := l.env.domain.RenewalDigest(next, s.Latest.Revision)
+		err := agree(s.Conn, s.exchange, wire.RenewRequest{Next: next}, digest, l.Host, sign)
+		saidNo = wire.Refused(err, wire.CodeBadTerms, wire.CodeNoSpace, wire.CodeSectorMissing)
+		if saidNo {
+			return l.named(errors.Unwrap(err))
+		}
+		return err
+	})
+	if wire.Refused(err, wire.CodeSectorMissing) {
+		l.askForLosses(ctx)
+	}
+	if saidNo || isFailure(err) || IsLie(err) {
+		l.Refused(old, err, !saidNo)
+	}
+	return err
+}
+
+// Refused records that the host stood in the way of a contract's renewal. A passing refusal is a failure rather than a no.
+func (l *Link) Refused(id market.ContractID, err error, passing bool) {
+	s := l.State()
+	if s.Chain == nil || s.Chain.ID != id {
+		return
+	}
+	declined := l.env.Settings.Refusal(s.Chain, s.Now, errs.OneLine(err).Error())
+	declined.Passing = passing
+	l.Decline(declined)
+}
+
+// Decline records why the contract is not renewed.
+func (l *Link) Decline(d *policy.Declined) {
+	l.update(func(f *facts) { f.declined = d })
+	l.Deny(errors.New(d.Reason))
+}
+
+// Deny tells a transfer that waits for a renewal why none comes.
+func (l *Link) Deny(why error) {
+	l.update(func(f *facts) { f.wants, f.denied = policy.WantsNothing, why })
+}
+
+func needsRenewal(err error) bool {
+	return errors.Is(err, market.ErrContractFull) || errors.Is(err, market.ErrDepositSpent) || errors.Is(err, market.ErrContractEnding)
+}
+
+// paid is do for a request that costs money. If the contract has run out, it asks for a renewal and waits.
+func (l *Link) paid(ctx context.Context, fn func(*session) error) error {
+	before := l.State()
+	err := l.do(ctx, fn)
+	if !needsRenewal(err) || !before.Own || !before.Running {
+		return err
+	}
+	want := policy.WantsFunds
+	if errors.Is(err, market.ErrContractFull) {
+		want = policy.WantsRoom
+	}
+	renewed := func(f facts) bool { return f.contract.State == market.None || f.contract.ID != before.Chain.ID }
+	l.update(func(f *facts) {
+		if !renewed(*f) && f.wants != policy.WantsRoom {
+			f.wants, f.denied = want, nil
+		}
+	})
+	l.env.Changed()
+	var after facts
+	answered := task.Await(ctx, ChainPatience, func() bool {
+		after = l.known()
+		return renewed(after) || after.wants == policy.WantsNothing
+	})
+	switch {
+	case !answered:
+		l.Deny(errors.New("no renewal came in time"))
+		return l.named(ErrFrozen)
+	case !renewed(after):
+		return fmt.Errorf("%w, and cannot be renewed: %w", err, after.denied)
+	}
+	return l.do(ctx, fn)
+}

@@ -1,0 +1,238 @@
+package policy
+
+import (
+	"fmt"
+	"math/big"
+	"slices"
+
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/usnode/usnode/internal/wei"
+	"github.com/usnode/usnode/market"
+)
+
+const (
+	// An auction that has enough good bids ends after this share of its time.
+	earlyEndDivisor = 5
+	// After auctions that came to nothing, the pause grows at most this many times.
+	MaxBackoff = 7
+)
+
+// Market is what the renter knows of the hosts that it could have.
+type Market struct {
+	Offers   []*Offer
+	Rejected string // why one of the surveyed hosts would not do
+	Stale    bool   // the offers are too old to spend money on
+
+	Promised []common.Address // hosts with which the renter has signed a deal that is not on chain yet
+	Forming  int              // new contracts that their hosts have signed too
+
+	Open         *OpenAuction
+	LastDeadline uint64 // of the renter's latest auction
+	Unwon        int    // how many of its latest auctions had no winner
+}
+
+// An OpenAuction is one of the renter's that is not finalized.
+type OpenAuction struct {
+	market.Auction
+	OpenedAt   uint64
+	AllHaveBid bool // no other registered host could
+}
+
+// planAcquisition takes the next step toward enough contracts.
+func (p *planner) planAcquisition() {
+	if p.Market.Open != nil {
+		p.planFinalize(p.Market.Open)
+		return
+	}
+	missing := p.missing()
+	switch {
+	case missing <= 0 || p.doubtsAnAbsence():
+	case p.Budget.Sign() == 0:
+		p.short(&Problem{ShortOfBudget, "renter.budget is zero"})
+	case p.Market.Stale:
+		p.add(nil, Action{Kind: Survey, Count: missing, Reason: fmt.Sprintf("%s wanted", are(missing, "more host"))})
+	case p.Money != nil:
+		p.seek(missing)
+	}
+}
+
+func (p *planner) short(problem *Problem) {
+	p.Shortage = problem
+	p.add(nil, Action{Kind: Wait, Problem: problem, Reason: "no more contracts can be made now: " + problem.Text})
+}
+
+// missing is how many more contracts to ask for.
+func (p *planner) missing() int {
+	missing := max(p.WantedHosts(), p.WantRoomy) - p.countHosts(func(h *host) bool { return h.Roomy || p.coming(h) })
+	if p.WantUsable > 0 {
+		missing = max(missing, p.WantUsable-p.countHosts(func(h *host) bool { return h.Usable || p.coming(h) }))
+	}
+	return missing - p.Market.Forming
+}
+
+// coming reports whether a host will soon take shards. A winner that is slow to activate is not waited for.
+func (p *planner) coming(h *host) bool {
+	switch {
+	case !h.Own || h.Lost || h.Dropped:
+		return false
+	case h.Chain.State == market.Inactive:
+		return p.Now <= h.Chain.Start+p.AuctionTime
+	}
+	return h.Renewal != NotRenewing || !h.Readable && !h.Leaving && h.Renewable(p.Now)
+}
+
+// doubtsAnAbsence reports whether a host counts as lost on old news. Its next audit settles it.
+func (p *planner) doubtsAnAbsence() bool {
+	return p.countHosts(func(h *host) bool { return h.Own && h.Readable && h.Lost && !p.absentNow(h) }) > 0
+}
+
+// seek forms contracts with trusted hosts, or else opens an auction. It spends nothing unless hosts that would do exist.
+func (p *planner) seek(missing int) {
+	candidates := p.candidates()
+	trusted := p.spread(slices.DeleteFunc(slices.Clone(candidates), func(o *Offer) bool { return !p.trusts(o.Host) }), missing)
+	if len(trusted) > 0 {
+		p.planForms(trusted, "it is trusted, and more hosts are wanted")
+		return
+	}
+	hosts := len(p.spread(candidates, min(missing, market.MaxHosts)))
+	if hosts == 0 {
+		text := fmt.Sprintf("%d more are wanted, and no other host on the market will do", missing)
+		if p.Market.Rejected != "" {
+			text += " (" + p.Market.Rejected + ")"
+		}
+		p.short(&Problem{Text: text})
+		return
+	}
+	resumes, why := p.backoff()
+	if p.Now < resumes {
+		p.Shortage = &Problem{Text: why + ", so the next auction waits until " + Date(resumes)}
+		p.add(nil, Action{Kind: Auction, At: resumes, Count: hosts, Reason: why + ", so the next auction waits"})
+		return
+	}
+	p.planAuction(hosts)
+}
+
+// FormWith plans contracts with those of an import's hosts that would do, from what the coming renewals leave.
+func FormWith(s *Snapshot, offers []*Offer) Plan {
+	p, shunned := newPlanner(s), Shunned(s)
+	offers = slices.DeleteFunc(slices.Clone(offers), func(o *Offer) bool { return shunned[o.Host] || s.Objection(o) != "" })
+	p.planForms(offers, "it holds a file that is being imported")
+	return p.Plan
+}
+
+func (p *planner) planForms(offers []*Offer, why string) {
+	for i, o := range offers {
+		deal := p.FirstDeal(o.StoragePrice, p.Now)
+		problem := p.payForNew(deal.Deposit)
+		if problem == nil {
+			p.add(nil, Action{Kind: Form, Hosts: []common.Address{o.Host}, Deal: deal, Reason: fmt.Sprintf("host %v: %s", o.Host, why)})
+		} else if i == 0 {
+			p.short(problem)
+		}
+	}
+}
+
+// planAuction asks for fewer hosts if money is short and there are files to mend. A first set that is too small would be of no use.
+func (p *planner) planAuction(hosts int) {
+	deposit := p.FirstDeal(p.MaxStoragePrice, p.Now).Deposit
+	least := hosts
+	if len(p.Needs) > 0 {
+		least = 1
+	}
+	var problem *Problem
+	for count := hosts; count >= least; count-- {
+		amount := wei.Sum(wei.Times(deposit, uint64(count)), GasCost(p.Money.GasPrice, AuctionGas(count)))
+		problem = p.payForNew(amount)
+		if problem != nil {
+			continue
+		}
+		if wei.Less(p.Money.Balance, amount) {
+			p.add(nil, Action{Kind: Withdraw, Reason: "an auction is paid from the wallet"})
+		}
+		p.add(nil, Action{Kind: Auction, Count: count, Reason: fmt.Sprintf("%s wanted", are(count, "more host"))})
+		return
+	}
+	p.short(problem)
+}
+
+func (p *planner) payForNew(amount *big.Int) *Problem {
+	headroom := wei.Share(p.Budget, 1, HeadroomDivisor)
+	problem := p.spare().lacks(cost{wei.Sum(amount, headroom), amount})
+	if problem != nil {
+		return problem
+	}
+	return p.spare().pay(flat(amount))
+}
+
+// barren reports whether a host won a contract of late, and failed before it stored anything. It gets its fee all the same.
+func (p *planner) barren(h *host) bool {
+	activated := h.Running || h.Chain.State == market.Completed
+	failed := h.Lost || h.Dropped || h.FullUntil != 0
+	return h.Own && activated && failed && h.Chain.ID == h.Lineage && h.Latest.Capacity == 0 && p.Now < h.Chain.Start+max(p.Duration, market.Month)
+}
+
+// backoff keeps auctions that come to nothing from draining the budget. It returns when the next may open.
+func (p *planner) backoff() (resumes uint64, why string) {
+	barren := map[uint64]bool{} // by the time of their auction
+	for i := range p.hosts {
+		if h := &p.hosts[i]; p.barren(h) {
+			barren[h.Chain.Start] = true
+		}
+	}
+	pause := func(failures, factorBits int) uint64 {
+		return (1<<(factorBits*(min(failures, MaxBackoff)-1)) - 1) * p.AuctionTime
+	}
+	longest := uint64(week)
+	if len(p.Needs) > 0 {
+		longest = 2 * day // files may be waiting for repair
+	}
+	switch {
+	case len(barren) > 1:
+		return p.Market.LastDeadline + min(pause(len(barren), 2), longest), fmt.Sprintf("%d auctions were won by hosts that then stored nothing", len(barren))
+	case p.Market.Unwon > 0:
+		return p.Market.LastDeadline + min(pause(p.Market.Unwon, 1), longest), fmt.Sprintf("%s no bid that would do", have(p.Market.Unwon, "auction"))
+	}
+	return 0, ""
+}
+
+// planFinalize ends an auction once waiting would gain nothing, among the cheapest bidders that pass a probe.
+func (p *planner) planFinalize(a *OpenAuction) {
+	hosts := int(a.Request.Hosts)
+	closed := p.Now > a.Request.Deadline
+	longEnough := a.AllHaveBid || p.Now >= a.OpenedAt+(a.Request.Deadline-a.OpenedAt)/earlyEndDivisor
+	later := Action{Kind: Finalize, At: a.Request.Deadline + 1, Reason: fmt.Sprintf("auction %d has %d bids for %d contracts", a.ID, len(a.Bids), hosts)}
+	if !closed && (len(a.Bids) < hosts || !longEnough) {
+		p.add(nil, later)
+		return
+	}
+	if p.Market.Stale {
+		p.add(nil, Action{Kind: Survey, Reason: fmt.Sprintf("the bidders of auction %d are to be probed", a.ID)})
+		return
+	}
+	winners := p.spread(p.bidders(a), hosts)
+	if !closed && len(winners) < hosts {
+		p.add(nil, later)
+		return
+	}
+	now := Action{Kind: Finalize, Auction: a.ID, Reason: fmt.Sprintf("auction %d has %d good bids for %d contracts", a.ID, len(winners), hosts)}
+	for _, o := range winners {
+		now.Hosts = append(now.Hosts, o.Host)
+	}
+	p.add(nil, now)
+}
+
+// bidders returns the offers of the bidders that would do. A bid covers only rent, so they are ranked by a year of that, one upload and one download.
+func (p *planner) bidders(a *OpenAuction) (offers []*Offer) {
+	shunned, yearly := Shunned(p.Snapshot), map[*Offer]*big.Int{}
+	for _, bid := range a.Bids {
+		i := slices.IndexFunc(p.Market.Offers, func(o *Offer) bool { return o.Host == bid.Host })
+		if i < 0 || shunned[bid.Host] || p.bidderObjection(p.Market.Offers[i]) != "" {
+			continue
+		}
+		o := p.Market.Offers[i]
+		offers, yearly[o] = append(offers, o), wei.Sum(wei.Times(bid.Price, 12), o.UploadPrice, o.DownloadPrice)
+	}
+	slices.SortStableFunc(offers, func(a, b *Offer) int { return yearly[a].Cmp(yearly[b]) })
+	return offers
+}

@@ -1,0 +1,152 @@
+package policy
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/usnode/usnode/internal/alerts"
+	"github.com/usnode/usnode/market"
+)
+
+// The alerts that a plan can have.
+const (
+	AlertRenewal    = "renter/renewal"
+	AlertUnreadable = "renter/unreadable"
+)
+
+func (p *planner) planAlerts() {
+	p.alertOnRenewals()
+	p.alertOnHealth()
+}
+
+// alertOnRenewals is critical only if something would be left with fewer than k shards.
+func (p *planner) alertOnRenewals() {
+	var stuck []*host
+	for i := range p.hosts {
+		h := &p.hosts[i]
+		if h.stuck != nil && (p.Blind || h.slabs > 0) && p.Now >= p.renewalOpens(h.Chain) {
+			stuck = append(stuck, h)
+		}
+	}
+	if len(stuck) == 0 {
+		return
+	}
+	// Money is what the owner can mend at once, so it is named first.
+	h := slices.MaxFunc(stuck, func(a, b *host) int { return int(a.stuck.Cause) - int(b.stuck.Cause) })
+	alert := alerts.Alert{ID: AlertRenewal, Severity: alerts.Warning, Action: h.stuck.Cause.Remedy()}
+	why := fmt.Sprintf("contract %d: %s", h.Chain.ID, h.stuck.Text)
+	switch lostAt := p.lossDate(stuck); {
+	case lostAt != 0:
+		alert.Severity = alerts.Critical
+		alert.Message = fmt.Sprintf("%s not being renewed, and files will be lost on %s (%s).", are(len(stuck), "contract"), Date(lostAt), why)
+	case h.stuck.Cause == ShortOfHosts && h.Declined != nil && h.Declined.MoveAt != 0:
+		alert.Message = fmt.Sprintf("Host %v is leaving; its shards move on %s (%s).", h.Host, Date(h.Declined.MoveAt), why)
+		alert.Action = "Nothing, as long as `usnode hosts` shows another host that would do."
+	default:
+		alert.Message = fmt.Sprintf("%s overdue for renewal, and files will have fewer shards after %s (%s).", are(len(stuck), "contract"), Date(h.Chain.End), why)
+	}
+	p.Alerts = append(p.Alerts, alert)
+}
+
+// lossDate is when something is lost if these contracts end, or zero if nothing is.
+func (p *planner) lossDate(stuck []*host) uint64 {
+	if p.Blind {
+		return stuck[0].Chain.End
+	}
+	renewed := func(h *host) bool { return h.Running && !h.Lost && !slices.Contains(stuck, h) }
+	var earliest uint64
+	for i := range p.Needs {
+		n := &p.Needs[i]
+		end := p.kthEnd(n, func(h *host) bool { return h.Running && !renewed(h) }, n.K-p.sound(n, renewed))
+		if end != 0 && (earliest == 0 || end < earliest) {
+			earliest = end
+		}
+	}
+	return earliest
+}
+
+// kthEnd is the end of the k-th longest contract among the sound holders that pass a test, or zero.
+func (p *planner) kthEnd(n *Need, test func(*host) bool, k int) uint64 {
+	var ends []uint64
+	p.sound(n, func(h *host) bool {
+		if test(h) {
+			ends = append(ends, h.Chain.End)
+		}
+		return true
+	})
+	if k < 1 || k > len(ends) {
+		return 0
+	}
+	slices.Sort(ends)
+	return ends[len(ends)-k]
+}
+
+// PaidUntil is the date until which a slab with these holders can be read with no renewal, or zero.
+func PaidUntil(s *Snapshot, k int, holders []market.ContractID) uint64 {
+	return newPlanner(s).kthEnd(&Need{Holders: holders}, func(h *host) bool { return h.Running }, k)
+}
+
+// alertOnHealth names the cause that is worst among the slabs that cannot be read.
+func (p *planner) alertOnHealth() {
+	var unreadable, ended, damaged int64
+	endedAt := uint64(math.MaxUint64)
+	for i := range p.Needs {
+		n := &p.Needs[i]
+		if n.Page || p.sound(n, isGood) >= n.K {
+			continue
+		}
+		unreadable += n.Slabs
+		end := p.kthEnd(n, func(*host) bool { return true }, n.K)
+		switch {
+		case end == 0:
+			damaged += n.Slabs
+		case p.sound(n, func(h *host) bool { return h.Running }) < n.K:
+			ended, endedAt = ended+n.Slabs, min(endedAt, end, p.Now)
+		}
+	}
+	if unreadable == 0 {
+		return
+	}
+	alert := alerts.Alert{ID: AlertUnreadable, Severity: alerts.Critical}
+	switch {
+	case ended > 0:
+		alert.Message = fmt.Sprintf("%s lost: the contracts ended on %s.", are(ended, "slab"), Date(endedAt))
+		alert.Action = "`usnode ls -r` shows the files that have too few shards. Put them again from another copy, or remove them."
+	case damaged > 0:
+		alert.Message = fmt.Sprintf("%s damaged on too many hosts to be read.", are(damaged, "slab"))
+		alert.Action = "`usnode ls -r` shows the files. Put them again from another copy. If a host has restored its disk, run `usnode pardon HOST`."
+	case p.renewing && p.countHosts(func(h *host) bool { return h.Running && h.Failing }) == 0:
+		alert.Message = fmt.Sprintf("%s unreadable until the contracts, which are at their end, are renewed.", are(unreadable, "slab"))
+		alert.Action = "See `usnode plan`, and mend at once whatever it waits for."
+	default:
+		alert.Message = fmt.Sprintf("%s too few good shards to be read.", have(unreadable, "slab"))
+		alert.Action = "Check this machine's network, and see `usnode ls` and `usnode hosts`. The files return with their hosts."
+	}
+	p.Alerts = append(p.Alerts, alert)
+}
+
+// Remedy says what the owner can do.
+func (c Cause) Remedy() string {
+	switch c {
+	case ShortOfBudget:
+		return "Raise renter.budget in config.toml and restart; `usnode quote SIZE` says how much is needed."
+	case ShortOfCoins:
+		return "Send coins to the address that `usnode wallet` shows."
+	}
+	return "See `usnode plan` and `usnode hosts`. Raise the prices in config.toml, use fewer shards, or wait for more hosts."
+}
+
+// Date spells a time of the chain.
+func Date(at uint64) string { return time.Unix(int64(at), 0).UTC().Format("2006-01-02 15:04 UTC") }
+
+func are[N int | int64](n N, noun string) string  { return counted(n, noun, "is", "are") }
+func have[N int | int64](n N, noun string) string { return counted(n, noun, "has", "have") }
+
+func counted[N int | int64](n N, noun, one, many string) string {
+	if n == 1 {
+		return fmt.Sprintf("1 %s %s", noun, one)
+	}
+	return fmt.Sprintf("%d %ss %s", n, noun, many)
+}

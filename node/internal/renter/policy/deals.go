@@ -1,0 +1,123 @@
+package policy
+
+import (
+	"math"
+	"math/big"
+
+	"github.com/usnode/usnode/internal/wei"
+	"github.com/usnode/usnode/market"
+	"github.com/usnode/usnode/proof"
+)
+
+const (
+	// PromiseLife is how long a signed deal is good for. A renewal that its host never sends freezes the contract so long.
+	PromiseLife = 30 * minute
+	// Room for one full write.
+	spareSectors = 16
+	// A full deposit pays for reading a full contract this many times.
+	readsDeposited = 2
+	// The least deposit pays for reading one part in this many: enough for audits and the catalogue.
+	bareReadDivisor = 16
+)
+
+// A Deal is what the renter offers a host, beside its usual terms.
+type Deal struct {
+	Size           uint32
+	End            uint64
+	Price, Deposit *big.Int
+}
+
+// A tier is how much a renewal buys.
+type tier uint8
+
+const (
+	aWeekMore tier = iota // the data stays for a week past the old end
+	aMonthMore
+	leanTerm // a whole term, and one download
+	fullTerm // a whole term, with room to double
+)
+
+// RoomFor is the size of a contract that holds this many sectors and can double.
+func (s *Settings) RoomFor(sectors uint32) uint32 {
+	return max(s.ContractSectors, uint32(min(2*uint64(sectors)+spareSectors, math.MaxUint32)))
+}
+
+// FullDeposit is enough to fill a contract at once, keep it for its whole term, and read it back.
+func (s *Settings) FullDeposit(price *big.Int, sectors uint32, duration uint64) *big.Int {
+	return s.deposit(price, sectors, duration, uint64(sectors), readsDeposited*uint64(sectors))
+}
+
+func (s *Settings) deposit(price *big.Int, sectors uint32, duration, written, read uint64) *big.Int {
+	return wei.Sum(
+		s.Terms.ContractFee,
+		market.StorageCost(price, sectors, duration),
+		market.BandwidthCost(s.Terms.UploadPrice, written*proof.SectorSize),
+		market.BandwidthCost(s.Terms.DownloadPrice, read*proof.SectorSize),
+	)
+}
+
+// FirstDeal is a new contract at a price.
+func (s *Settings) FirstDeal(price *big.Int, now uint64) *Deal {
+	return &Deal{Size: s.ContractSectors, End: now + s.Duration, Price: price, Deposit: s.FullDeposit(price, s.ContractSectors, s.Duration)}
+}
+
+// Request is the auction for this many hosts.
+func (s *Settings) Request(hosts int, now uint64) market.Request {
+	return market.Request{
+		Hosts: uint8(hosts), Size: s.ContractSectors, Duration: uint32(s.Duration), Deadline: now + max(s.AuctionTime, 1),
+		MaxStoragePrice: s.MaxStoragePrice, MinCompleted: s.MinCompleted, MaxFailures: math.MaxUint32,
+		Deposit: s.FirstDeal(s.MaxStoragePrice, now).Deposit, Bond: s.Bond,
+	}
+}
+
+// renewal is the deal that continues a contract at a tier and a price.
+func (p *planner) renewal(h *host, t tier, price *big.Int) *Deal {
+	held := uint64(h.Latest.Sectors)
+	d := &Deal{Size: uint32(min(held+spareSectors, uint64(h.Chain.Size))), End: max(p.Now+p.Duration, h.Chain.End), Price: price}
+	switch t {
+	case fullTerm:
+		d.Size = p.grownSize(h)
+		d.Deposit = p.FullDeposit(price, d.Size, d.End-p.Now)
+	case leanTerm:
+		d.Deposit = p.deposit(price, d.Size, d.End-p.Now, spareSectors, held+spareSectors)
+	default:
+		extension := uint64(market.Month)
+		if t == aWeekMore {
+			extension = week
+		}
+		d.End = min(d.End, max(p.Now, h.Chain.End)+max(extension, uint64(p.Windows.MinDuration)+PromiseLife))
+		d.Deposit = p.deposit(price, d.Size, d.End-p.Now, spareSectors, held/bareReadDivisor+spareSectors)
+	}
+	return d
+}
+
+// grownSize is room to double, or as much of that as the host has space and collateral for.
+func (p *planner) grownSize(h *host) uint32 {
+	size, most := uint64(p.RoomFor(h.Latest.Sectors)), uint64(h.Chain.Size)
+	if h.Offer.Accepting {
+		most += min(h.Offer.FreeSectors, math.MaxUint32)
+	}
+	perSector := p.collateral(1)
+	if wei.Less(h.Offer.MaxContractCollateral, wei.Times(perSector, size)) {
+		size = new(big.Int).Quo(h.Offer.MaxContractCollateral, perSector).Uint64()
+	}
+	return max(uint32(min(size, most)), h.Latest.Sectors, 1)
+}
+
+func (s *Settings) collateral(sectors uint32) *big.Int {
+	return market.StorageCost(s.Terms.CollateralRate, sectors, s.Duration)
+}
+
+// Refund is what a renewal made now can count on getting back from the old contract.
+func (s *Settings) Refund(c *Contract, now uint64) *big.Int {
+	if c.Chain.Terms.Renter != s.Terms.Renter {
+		return new(big.Int)
+	}
+	// Transfers go on meanwhile, so only most of what is unspent counts.
+	return wei.Sum(wei.Share(c.Chain.Unspent(c.Latest), 3, 4), unservedRent(c, now+PromiseLife))
+}
+
+func unservedRent(c *Contract, from uint64) *big.Int {
+	left := c.Chain.End - min(from, c.Chain.End)
+	return wei.Min(c.Latest.StoragePaid, market.StorageCost(c.Chain.StoragePrice, c.Latest.Capacity, left))
+}

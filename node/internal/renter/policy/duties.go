@@ -1,0 +1,125 @@
+package policy
+
+import (
+	"fmt"
+	"math/big"
+
+	"github.com/usnode/usnode/internal/units"
+	"github.com/usnode/usnode/internal/wei"
+	"github.com/usnode/usnode/market"
+)
+
+const (
+	// A host that proves keeps the fee, so what is at stake must be this many times the fee and the gas.
+	worthFee = 4
+	// One challenge, and one more if that was rebutted with a revision that the renter lacked.
+	maxChallenges = 2
+	// A transaction that only protects or fetches money must be worth this many times its gas.
+	worthGas = 10
+	// About what these really take.
+	challengeGas, postGas, withdrawGas = 150_000, 100_000, 40_000
+)
+
+// planDuties plans the transactions that settle contracts.
+func (p *planner) planDuties() {
+	if p.Money == nil {
+		return
+	}
+	for i := range p.hosts {
+		h := &p.hosts[i]
+		switch c := h.Chain; {
+		case !h.Own && c.State != market.Challenged:
+		case c.State == market.Inactive && p.Now > c.Start+uint64(p.Windows.ActivationWindow):
+			p.add(h, Action{Kind: Cancel, Reason: "its host won, and never activated it"})
+		case c.Lapsed(p.Now):
+			// The host deletes its sectors once it is expired, and until then it may come back and serve them.
+			if !h.Readable || p.canSpare(h, canBeRead) {
+				p.add(h, Action{Kind: Expire, Reason: "its host let a proof window pass"})
+			}
+		case c.State != market.Active || c.Draw.Block != 0:
+		case p.mustChallenge(h) && p.canSpend(ChallengeFee(c, p.Money.BaseFee)):
+			reason := fmt.Sprintf("its host does not serve, no file needs it any more, and %s is at stake", units.FormatMoney(stake(h, p.Now)))
+			p.add(h, Action{Kind: Challenge, Reason: reason})
+		case p.mustPost(h) && p.canSpend(nil):
+			p.add(h, Action{Kind: Post, Reason: "only a revision that is on chain can cost its host the collateral"})
+		}
+	}
+	p.planRatings()
+	if !p.renewing && p.Market.Forming == 0 && p.worthItsGas(p.Money.Credit, withdrawGas) {
+		p.add(nil, Action{Kind: Withdraw, Reason: "refunds are waiting in the market"})
+	}
+}
+
+// canSpend takes a transaction's gas, and a fee, out of what the renewals leave.
+func (p *planner) canSpend(fee *big.Int) bool {
+	return p.spare().pay(flat(wei.Sum(fee, GasCost(p.Money.GasPrice, CallGas)))) == nil
+}
+
+// ChallengeFee is what to send with a challenge. The fee follows the base fee of its block, and the excess is credited.
+func ChallengeFee(c *market.Contract, baseFee *big.Int) *big.Int {
+	return c.Terms.ChallengeFee(wei.Times(wei.Sum(baseFee), gasPriceMargin))
+}
+
+// MayChallenge reports whether the chain takes a challenge of this contract from the renter.
+func (s *Settings) MayChallenge(c *market.Contract) bool {
+	return c.Terms.Renter == s.Terms.Renter || c.Terms.Auditor == s.Terms.Renter
+}
+
+// mustChallenge reports whether a host has failed, is no longer needed, and has enough to lose.
+func (p *planner) mustChallenge(h *host) bool {
+	c := h.Chain
+	failed := (h.Lost || h.Dropped) && p.absentNow(h) || h.Dropped && 2*h.Damaged >= int(h.Latest.Sectors)
+	proved := h.Challenges > 0 && c.CooldownEnd >= h.ChallengedAt
+	allowed := p.MayChallenge(c) && h.Latest.Sectors > 0 && p.Now >= c.CooldownEnd && p.Now < c.End && h.Renewal == NotRenewing
+	if !failed || proved || !allowed || h.Challenges >= maxChallenges {
+		return false
+	}
+	price := wei.Sum(c.Terms.ChallengeFee(wei.Sum(p.Money.BaseFee)), wei.Times(p.Money.GasPrice, challengeGas))
+	return !wei.Less(stake(h, p.Now), wei.Times(price, worthFee)) && p.canSpare(h, needsNoRepair)
+}
+
+// stake is what the renter gets back, and what the host loses of its own, if a challenge fails now.
+func stake(h *host, now uint64) *big.Int {
+	return wei.Sum(unservedRent(h.Contract, now), h.Latest.CollateralAtRisk)
+}
+
+// mustPost reports whether the chain should have the latest revision: when much collateral hangs on it, or at the end.
+func (p *planner) mustPost(h *host) bool {
+	posted := h.Chain.Posted
+	if h.Latest.Number <= posted.Number || h.Renewal != NotRenewing || h.funded {
+		return false
+	}
+	unposted := wei.Sub(h.Latest.CollateralAtRisk, posted.CollateralAtRisk)
+	if h.Readable {
+		return p.worthItsGas(unposted, postGas)
+	}
+	return !h.Latest.SameData(posted) || unposted.Sign() != 0
+}
+
+func (p *planner) worthItsGas(amount *big.Int, gas uint64) bool {
+	return amount.Sign() > 0 && wei.Less(wei.Times(p.Money.GasPrice, worthGas*gas), amount)
+}
+
+func (p *planner) planRatings() {
+	for _, ended := range p.Unrated {
+		h := p.byLineage[ended.Lineage]
+		if h != nil && p.canSpend(nil) {
+			stars := h.stars(ended.State)
+			p.add(nil, Action{Kind: Rate, Contract: ended.ID, Lineage: ended.Lineage, Count: stars, Reason: fmt.Sprintf("its host earned %d of 5 stars", stars)})
+		}
+	}
+}
+
+func (h *host) stars(ended market.State) int {
+	switch uptime := h.Uptime(); {
+	case ended == market.Invalidated || h.Dropped:
+		return 1
+	case uptime >= 0.98:
+		return 5
+	case uptime >= 0.9:
+		return 4
+	case uptime >= 0.7:
+		return 3
+	}
+	return 2
+}

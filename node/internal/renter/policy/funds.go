@@ -1,0 +1,93 @@
+package policy
+
+import (
+	"fmt"
+	"math/big"
+
+	"github.com/usnode/usnode/internal/units"
+	"github.com/usnode/usnode/internal/wei"
+	"github.com/usnode/usnode/market"
+)
+
+// Generous figures for gas, to plan with. Transactions themselves are estimated.
+const (
+	CallGas      = 300_000
+	TopUpGas     = 100_000
+	gasPerWinner = 220_000
+	// The price may rise while a transaction waits.
+	gasPriceMargin = 2
+)
+
+// FinalizeGas is for an auction for this many hosts. A book holds at least 16 bids, and each loser is refunded.
+func FinalizeGas(hosts int) uint64 { return 2*CallGas + uint64(hosts)*gasPerWinner }
+
+// AuctionGas is for opening an auction and finalizing it.
+func AuctionGas(hosts int) uint64 { return 2*CallGas + FinalizeGas(hosts) }
+
+// GasCost is what to set aside for gas at today's price.
+func GasCost(price *big.Int, gas uint64) *big.Int { return wei.Times(price, gasPriceMargin*gas) }
+
+// HeadroomDivisor is the share of the budget that new contracts leave for challenges and for posting revisions.
+const HeadroomDivisor = 20
+
+// A cost is what something takes of the budget and of the wallet. They differ by the refund that a renewal reuses.
+type cost struct{ budget, coins *big.Int }
+
+func flat(amount *big.Int) cost { return cost{amount, amount} }
+
+func (c cost) less(o cost) cost { return cost{wei.Sub(c.budget, o.budget), wei.Sub(c.coins, o.coins)} }
+
+// A purse is what is left to plan with.
+type purse struct {
+	cost
+	limit *big.Int // the whole budget, for messages
+}
+
+// newPurse leaves the gas for one top-up of the credit, from which the hosts' transactions take the deposits.
+func newPurse(m *Money, limit *big.Int) purse {
+	topUp := GasCost(m.GasPrice, TopUpGas)
+	return purse{cost{wei.Sub(m.BudgetLeft, topUp), wei.Sum(m.Credit, wei.AtLeastZero(wei.Sub(m.Balance, topUp)))}, limit}
+}
+
+// lacks says why the purse cannot pay c, or is nil.
+func (p *purse) lacks(c cost) *Problem {
+	left := func(amount *big.Int) string { return units.FormatMoney(wei.AtLeastZero(amount)) }
+	switch {
+	case wei.Less(p.budget, c.budget):
+		return &Problem{ShortOfBudget, fmt.Sprintf("%s is needed, and %s is free of the %s that renter.budget allows in 30 days",
+			units.FormatMoney(c.budget), left(p.budget), units.FormatMoney(p.limit))}
+	case wei.Less(p.coins, c.coins):
+		return &Problem{ShortOfCoins, fmt.Sprintf("%s is needed, and the wallet has %s free", units.FormatMoney(c.coins), left(p.coins))}
+	}
+	return nil
+}
+
+// pay takes c out of the purse, or says why it cannot.
+func (p *purse) pay(c cost) *Problem {
+	problem := p.lacks(c)
+	if problem == nil {
+		p.cost = p.less(c)
+	}
+	return problem
+}
+
+func (p *planner) renewalCost(h *host, d *Deal) cost {
+	return cost{d.Deposit, wei.AtLeastZero(wei.Sub(d.Deposit, p.Refund(h.Contract, p.Now)))}
+}
+
+// spare returns the purse for all that is not the renewal of a contract at its end.
+// The renewals of the next month that keep data are taken out of it first.
+func (p *planner) spare() *purse {
+	if p.reserved {
+		return &p.funds
+	}
+	p.reserved = true
+	for i := range p.hosts {
+		h := &p.hosts[i]
+		keepsData := h.Own && h.Running && h.slabs > 0 && !h.Lost && !h.Leaving
+		if keepsData && !h.funded && h.Renewal == NotRenewing && p.renewalOpens(h.Chain) <= p.Now+market.Month {
+			p.funds.cost = p.funds.less(p.renewalCost(h, p.renewal(h, aMonthMore, h.Chain.StoragePrice)))
+		}
+	}
+	return &p.funds
+}

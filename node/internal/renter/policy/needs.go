@@ -1,0 +1,101 @@
+package policy
+
+import (
+	"slices"
+
+	"github.com/usnode/usnode/market"
+)
+
+// A Need is a page of the catalogue, or all the slabs that have the same holders.
+type Need struct {
+	ID      int64 // a placement's, or a page's index
+	Page    bool
+	K       int
+	Slabs   int64
+	Holders []market.ContractID // lineages; zero for a shard that is not stored
+	Damaged []bool              // for each shard; nil if none is
+	Prefer  []market.ContractID // where new shards go; may be nil
+}
+
+// IsDamaged reports whether the holder of a shard has lost or spoiled it.
+func (n *Need) IsDamaged(shard int) bool { return n.Damaged != nil && n.Damaged[shard] }
+
+func (n *Need) coding() Coding { return Coding{n.K, len(n.Holders) - n.K} }
+
+// Rebuilding one shard costs the download of a whole slab, so repair waits until this share of the parity is gone.
+const thresholdDivisor = 4
+
+// worthRepair reports whether a slab that has only so many shards left is due for repair.
+func worthRepair(c Coding, left int) bool {
+	missing := c.Total() - left
+	return missing > 0 && missing*thresholdDivisor >= c.Parity
+}
+
+// sound counts the undamaged shards whose hosts pass a test.
+func (p *planner) sound(n *Need, test func(*host) bool) (count int) {
+	for shard, holder := range n.Holders {
+		if h := p.byLineage[holder]; h != nil && !n.IsDamaged(shard) && test(h) {
+			count++
+		}
+	}
+	return count
+}
+
+func isGood(h *host) bool { return h.Good }
+
+// canSpare reports whether all that has a shard with h would have enough without it.
+// Only hosts that answer now, and that are not being given up themselves, count.
+func (p *planner) canSpare(h *host, enough func(c Coding, left int) bool) bool {
+	others := func(o *host) bool {
+		return o != h && o.Good && o.Lasting && (o.Declined == nil || o.Declined.MoveAt == 0) && o.Chain.State == market.Active
+	}
+	for i := range p.Needs {
+		n := &p.Needs[i]
+		shard := slices.Index(n.Holders, h.Lineage)
+		if shard >= 0 && !n.IsDamaged(shard) && !enough(n.coding(), p.sound(n, others)) {
+			return false
+		}
+	}
+	return !p.Blind
+}
+
+// What canSpare can ask for, from the least to the most.
+func canBeRead(c Coding, left int) bool     { return left >= c.Data }
+func asSafeAsNew(c Coding, left int) bool   { return left >= c.Minimum() }
+func needsNoRepair(c Coding, left int) bool { return !worthRepair(c, left) }
+
+// Indispensable reports whether something could not be read now without a lineage's host.
+func Indispensable(s *Snapshot, lineage market.ContractID) bool {
+	p := newPlanner(s)
+	h := p.byLineage[lineage]
+	return h != nil && !p.canSpare(h, canBeRead)
+}
+
+// WantedHosts is how many good contracts the renter keeps by itself.
+func (s *Snapshot) WantedHosts() int { return max(s.MostShards(), s.Coding.Total()) + s.SpareHosts }
+
+// MostShards is the most shards that any stored file has.
+func (s *Snapshot) MostShards() (most int) {
+	for i := range s.Needs {
+		if !s.Needs[i].Page {
+			most = max(most, len(s.Needs[i].Holders))
+		}
+	}
+	return most
+}
+
+// Health counts the slabs that lack good shards, and those among them that cannot be read now.
+func Health(s *Snapshot) (degraded, unreadable int64) {
+	p := newPlanner(s)
+	for i := range s.Needs {
+		n := &s.Needs[i]
+		good := p.sound(n, isGood)
+		if !n.Page && good < len(n.Holders) {
+			degraded += n.Slabs
+		}
+		if !n.Page && good < n.K {
+			unreadable += n.Slabs
+		}
+	}
+	return degraded, unreadable
+}

@@ -1,0 +1,157 @@
+package policy
+
+import (
+	"cmp"
+	"math/big"
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/usnode/usnode/internal/wei"
+	"github.com/usnode/usnode/market"
+)
+
+// An Offer is what a host said when it was probed, and what the registry says of it.
+type Offer struct {
+	Host    common.Address
+	At      uint64
+	Subnet  string
+	Latency time.Duration
+	History market.HostRecord
+
+	Accepting   bool
+	FreeSectors uint64
+
+	StoragePrice, UploadPrice, DownloadPrice, ContractFee *big.Int
+	MaxCollateralRate, MaxContractCollateral              *big.Int
+	MaxDuration, MinProofWindow                           uint64
+}
+
+// objection says why a host's terms would not do for a contract of this many sectors, or is empty.
+func (s *Settings) objection(o *Offer, sectors uint32) string {
+	switch {
+	case wei.Less(s.MaxStoragePrice, o.StoragePrice):
+		return "its storage price is above renter.max_storage_price"
+	case wei.Less(s.Terms.UploadPrice, o.UploadPrice):
+		return "its upload price is above renter.max_upload_price"
+	case wei.Less(s.Terms.DownloadPrice, o.DownloadPrice):
+		return "its download price is above renter.max_download_price"
+	case wei.Less(s.Terms.ContractFee, o.ContractFee):
+		return "its contract fee is above renter.contract_fee"
+	case wei.Less(o.MaxCollateralRate, s.Terms.CollateralRate), wei.Less(o.MaxContractCollateral, s.collateral(sectors)):
+		return "it stakes less than renter.collateral_rate and renter.contract_size ask"
+	case s.Duration > o.MaxDuration:
+		return "its contracts are shorter than renter.duration"
+	case uint64(s.Terms.ProofWindow) < o.MinProofWindow:
+		return "it needs a longer renter.proof_window"
+	}
+	return ""
+}
+
+// A host whose history scores below this is passed over: it has failed about half its contracts.
+const poorHistory = 0.2
+
+// bidderObjection does not ask for free space: a host sets the contract's size aside when it bids.
+func (s *Settings) bidderObjection(o *Offer) string {
+	if !s.trusts(o.Host) && (o.History.Completed < s.MinCompleted || historyScore(o.History) < poorHistory) {
+		return "its record in the registry is too poor"
+	}
+	return s.objection(o, s.ContractSectors)
+}
+
+// Objection says why a host would not do for a new contract, or is empty.
+func (s *Settings) Objection(o *Offer) string {
+	objection := s.bidderObjection(o)
+	switch {
+	case objection != "":
+		return objection
+	case !o.Accepting:
+		return "it takes no contracts"
+	case o.FreeSectors < uint64(s.ContractSectors):
+		return "it has less free space than renter.contract_size"
+	}
+	return ""
+}
+
+// Score ranks offers, by a product of factors between 0 and 1. No amount is derived from it.
+func (s *Settings) Score(o *Offer) float64 {
+	// A probe takes a few round trips, and a transfer a few dozen. The factor is a half at ten seconds.
+	speed := 1 / (1 + min(10*o.Latency, time.Minute).Seconds()/10)
+	return historyScore(o.History) * s.priceScore(o.StoragePrice) * speed
+}
+
+// historyScore starts a newcomer in the upper middle, and lets its history move it.
+func historyScore(r market.HostRecord) float64 {
+	kept := (float64(r.Completed) + 3) / (float64(r.Completed) + float64(r.Invalidated) + float64(r.NoShows)/2 + 4)
+	stars := (float64(r.RatingSum) + 8) / (float64(r.Ratings) + 2)
+	return kept * kept * (0.5 + stars/10)
+}
+
+// priceScore is 1 for a free host, and a half at the highest price that the renter takes.
+func (s *Settings) priceScore(price *big.Int) float64 {
+	asked, _ := price.Float64()
+	highest, _ := s.MaxStoragePrice.Float64()
+	return 1 / (1 + asked/(highest+1))
+}
+
+// Shunned returns the hosts not to make a contract with: those that have one, or are about to, and those that are dropped.
+func Shunned(s *Snapshot) map[common.Address]bool {
+	hosts := map[common.Address]bool{}
+	for i := range s.Contracts {
+		c := &s.Contracts[i]
+		if c.dropped(s.Now) || c.Own && c.Chain.State != market.None && !c.Chain.State.Ended() {
+			hosts[c.Host] = true
+		}
+	}
+	for _, host := range s.Market.Promised {
+		hosts[host] = true
+	}
+	return hosts
+}
+
+// candidates returns the surveyed hosts that would do for a new contract, the best first.
+func (p *planner) candidates() []*Offer {
+	shunned := Shunned(p.Snapshot)
+	offers := slices.DeleteFunc(slices.Clone(p.Market.Offers), func(o *Offer) bool { return shunned[o.Host] || p.Objection(o) != "" })
+	slices.SortStableFunc(offers, func(a, b *Offer) int { return cmp.Compare(p.Score(b), p.Score(a)) })
+	return offers
+}
+
+// goingRate is the median storage price of the hosts that could take a contract, or nil if none could.
+func (p *planner) goingRate() *big.Int {
+	offers := p.spread(p.candidates(), market.MaxHosts)
+	if len(offers) == 0 {
+		return nil
+	}
+	slices.SortFunc(offers, func(a, b *Offer) int { return a.StoragePrice.Cmp(b.StoragePrice) })
+	return offers[len(offers)/2].StoragePrice
+}
+
+// spread picks up to want offers, in order, each in a subnet of its own, since one subnet is likely one operator.
+// That of a host which has let the renter down stays taken. Trusted hosts, and those on a private
+// network, may share one if no others are left.
+func (p *planner) spread(offers []*Offer, want int) (picked []*Offer) {
+	taken := map[string]bool{}
+	for i := range p.hosts {
+		if h := &p.hosts[i]; h.Lasting || h.Dropped || p.barren(h) {
+			taken[h.Subnet] = true
+		}
+	}
+	var sharing []*Offer
+	for _, o := range offers {
+		if !taken[o.Subnet] {
+			picked, taken[o.Subnet] = append(picked, o), true
+		} else if p.trusts(o.Host) || isPrivate(o.Subnet) {
+			sharing = append(sharing, o)
+		}
+	}
+	picked = append(picked, sharing...)
+	return picked[:min(len(picked), want)]
+}
+
+func isPrivate(subnet string) bool {
+	prefix, err := netip.ParsePrefix(subnet)
+	return err == nil && (prefix.Addr().IsPrivate() || !prefix.Addr().IsGlobalUnicast())
+}
