@@ -161,15 +161,16 @@ func (w *world) testShutdown(t *testing.T) {
 	defer download.Close()
 	roletest.Eventually(t, "three transfers run", func() bool { return len(must(d.Transfers(ctx))(t)) == 3 })
 
-	for _, host := range w.hosts {
-		check(t, host.stop())
-	}
-	expectCode(t, client.CodeTooFewHosts, "a download with no host", errOf(d.Download(ctx, "kept", client.DownloadOptions{})))
 	// A call over a socket that would wait a day, for a host that is gone.
-	contract := must(d.RenterContracts(ctx, client.Query{Renter: d.address(), Open: true}))(t).Items[0]
+	check(t, w.hosts[0].stop())
+	contract := must(d.RenterContracts(ctx, client.Query{Host: w.hosts[0].address(), Renter: d.address(), Open: true}))(t).Items[0]
 	conn, _ := d.socket(t, "?token="+d.info.Token, nil)
 	check(t, conn.WriteJSON(map[string]any{"jsonrpc": "2.0", "id": 1, "method": "renter_challenge", "params": []any{contract.ID, true}}))
 	roletest.Eventually(t, "the challenge is open", func() bool { return must(d.Contract(ctx, contract.ID))(t).State == "Challenged" })
+	for _, host := range w.hosts[1:] {
+		check(t, host.stop())
+	}
+	expectCode(t, client.CodeTooFewHosts, "a download with no host", errOf(d.Download(ctx, "kept", client.DownloadOptions{})))
 
 	running := must(folder.ReadRunning(d.dir))(t)
 	check(t, d.stop())

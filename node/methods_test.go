@@ -186,6 +186,13 @@ func contractMethods(t *testing.T, d, host *daemon) {
 	challenge := must(d.Challenge(ctx, contract.ID, true))(t)
 	expect(t, challenge.Outcome == "proved" && challenge.OutcomeTx != challenge.Tx, "the challenge", challenge)
 	audits := must(d.Audit(ctx, 0))(t)
+	check(t, d.Pardon(ctx, audits[0].Host))
+	expectCode(t, client.CodeNotFound, "a pardon for a stranger", d.Pardon(ctx, client.Address{1}))
+	plan := must(d.Plan(ctx))(t)
+	renews := func(a client.PlannedAction) bool {
+		return a.Action == "renew" && a.Contract == audits[0].Contract && a.At > 0 && a.Reason != ""
+	}
+	expect(t, slices.ContainsFunc(plan, renews), "the plan has the next renewal", plan)
 	expect(t, len(audits) == 2 && audits[0].Passed && audits[1].Passed, "the audits", audits)
 	imported := must(d.ImportContract(ctx, must(d.ExportContract(ctx, contract.ID))(t)))(t)
 	expect(t, imported.ID == contract.ID, "the contract file", imported)

@@ -113,25 +113,32 @@ func TestRecoversFromTheWords(t *testing.T) {
 }
 
 func TestReplacesCheats(t *testing.T) {
-	net := startDevnet(t, 8)
+	takeTurn(t)
+	// A challenge must be worth its fee, though a contract holds only a few sectors.
+	net := harness.Start(t, harness.Options{Hosts: 8, Set: []string{
+		"renter.collateral_rate=1000 ETH/TB/month", "renter.contract_size=200 MB",
+		"host.max_collateral_rate=1000 ETH/TB/month", "host.max_contract_collateral=10 ETH",
+	}})
 	files := shelf{"film": harness.Data(1, 4*chunkSize)}
 	files.put(t, net.Renter)
 	renter := api(t, net.Renter)
 	cheats := allHolders(t, net, renter, "film")[:2]
 
-	for path, info := range sectorFiles(t, cheats[0]) {
-		check(t, os.WriteFile(path, harness.Data(9, int(info.Size())), 0o600))
+	// One spoils its sectors and the other deletes them, again each time that they are mended.
+	cheat := func() {
+		for path, info := range sectorFiles(t, cheats[0]) {
+			check(t, os.WriteFile(path, harness.Data(9, int(info.Size())), 0o600))
+		}
+		for path := range sectorFiles(t, cheats[1]) {
+			_ = os.Remove(path) // the host may have just done so
+		}
 	}
-	// Half of all its sectors, the largest first: a draw that falls on zero padding proves nothing.
-	held := sectorFiles(t, cheats[1])
-	paths := slices.SortedFunc(maps.Keys(held), func(a, b string) int { return int(held[b].Size() - held[a].Size()) })
-	for _, path := range paths[:(len(paths)+1)/2] {
-		check(t, os.Remove(path))
-	}
+	cheat()
 	files.expect(t, net.Renter)
 
 	// Audits fall due by chain time, and a challenge ends only when its window has passed.
 	harness.Eventually(t, "both cheats to be slashed", func() bool {
+		cheat()
 		challenged, slashed := len(contractsIn(t, renter, "Challenged")), len(contractsIn(t, renter, "Invalidated"))
 		if challenged > 0 && challenged+slashed == len(cheats) && len(holders(t, net, renter, "film")) == totalShards {
 			net.IncreaseTime(t, proofWindow+time.Minute)

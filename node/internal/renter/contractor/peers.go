@@ -37,6 +37,12 @@ func (c *Contractor) Reach(ctx context.Context, keys []metafile.HostKey) (lineag
 	task.Await(ctx, link.ChainPatience, func() bool {
 		return !slices.ContainsFunc(c.Promises.all(), func(p promise) bool { return p.Renews == 0 && p.countersigned })
 	})
+	// An auction of the renter's own may have just given it some of these hosts.
+	task.Await(ctx, hostPatience, func() bool {
+		return len(c.Links.Where(func(s link.State) bool {
+			return s.Own && s.Chain != nil && s.Chain.State == market.Inactive && slices.Contains(hosts, s.Host)
+		})) == 0
+	})
 	lineages = make([]market.ContractID, len(keys))
 	for _, l := range c.Links.EachHost(func(s link.State) bool { return s.Roomy }) {
 		if i := slices.Index(hosts, l.Host); i >= 0 {

@@ -11,12 +11,8 @@ import (
 	"github.com/usnode/usnode/market"
 )
 
-const (
-	// An auction that has enough good bids ends after this share of its time.
-	earlyEndDivisor = 5
-	// After auctions that came to nothing, the pause grows at most this many times.
-	MaxBackoff = 7
-)
+// MaxBackoff is how many times the pause grows after auctions that came to nothing.
+const MaxBackoff = 7
 
 // Market is what the renter knows of the hosts that it could have.
 type Market struct {
@@ -140,7 +136,13 @@ func (p *planner) planAuction(hosts int) {
 	if len(p.Needs) > 0 {
 		least = 1
 	}
-	var problem *Problem
+	// Credit can pay for it only if the wallet can pay for its withdrawal.
+	wallet := purse{cost{p.Budget, p.Money.Balance}, p.Budget}
+	problem := wallet.lacks(flat(GasCost(p.Money.GasPrice, TopUpGas)))
+	if problem != nil {
+		p.short(problem)
+		return
+	}
 	for count := hosts; count >= least; count-- {
 		amount := wei.Sum(wei.Times(deposit, uint64(count)), GasCost(p.Money.GasPrice, AuctionGas(count)))
 		problem = p.payForNew(amount)
@@ -194,45 +196,4 @@ func (p *planner) backoff() (resumes uint64, why string) {
 		return p.Market.LastDeadline + min(pause(p.Market.Unwon, 1), longest), fmt.Sprintf("%s no bid that would do", have(p.Market.Unwon, "auction"))
 	}
 	return 0, ""
-}
-
-// planFinalize ends an auction once waiting would gain nothing, among the cheapest bidders that pass a probe.
-func (p *planner) planFinalize(a *OpenAuction) {
-	hosts := int(a.Request.Hosts)
-	closed := p.Now > a.Request.Deadline
-	longEnough := a.AllHaveBid || p.Now >= a.OpenedAt+(a.Request.Deadline-a.OpenedAt)/earlyEndDivisor
-	later := Action{Kind: Finalize, At: a.Request.Deadline + 1, Reason: fmt.Sprintf("auction %d has %d bids for %d contracts", a.ID, len(a.Bids), hosts)}
-	if !closed && (len(a.Bids) < hosts || !longEnough) {
-		p.add(nil, later)
-		return
-	}
-	if p.Market.Stale {
-		p.add(nil, Action{Kind: Survey, Reason: fmt.Sprintf("the bidders of auction %d are to be probed", a.ID)})
-		return
-	}
-	winners := p.spread(p.bidders(a), hosts)
-	if !closed && len(winners) < hosts {
-		p.add(nil, later)
-		return
-	}
-	now := Action{Kind: Finalize, Auction: a.ID, Reason: fmt.Sprintf("auction %d has %d good bids for %d contracts", a.ID, len(winners), hosts)}
-	for _, o := range winners {
-		now.Hosts = append(now.Hosts, o.Host)
-	}
-	p.add(nil, now)
-}
-
-// bidders returns the offers of the bidders that would do. A bid covers only rent, so they are ranked by a year of that, one upload and one download.
-func (p *planner) bidders(a *OpenAuction) (offers []*Offer) {
-	shunned, yearly := Shunned(p.Snapshot), map[*Offer]*big.Int{}
-	for _, bid := range a.Bids {
-		i := slices.IndexFunc(p.Market.Offers, func(o *Offer) bool { return o.Host == bid.Host })
-		if i < 0 || shunned[bid.Host] || p.bidderObjection(p.Market.Offers[i]) != "" {
-			continue
-		}
-		o := p.Market.Offers[i]
-		offers, yearly[o] = append(offers, o), wei.Sum(wei.Times(bid.Price, 12), o.UploadPrice, o.DownloadPrice)
-	}
-	slices.SortStableFunc(offers, func(a, b *Offer) int { return yearly[a].Cmp(yearly[b]) })
-	return offers
 }

@@ -94,6 +94,9 @@ func (p *planner) renewal(h *host, t tier, price *big.Int) *Deal {
 // grownSize is room to double, or as much of that as the host has space and collateral for.
 func (p *planner) grownSize(h *host) uint32 {
 	size, most := uint64(p.RoomFor(h.Latest.Sectors)), uint64(h.Chain.Size)
+	if h.Wants == WantsRoom {
+		size = uint64(p.RoomFor(h.Chain.Size))
+	}
 	if h.Offer.Accepting {
 		most += min(h.Offer.FreeSectors, math.MaxUint32)
 	}

@@ -3,7 +3,6 @@ package policy
 import (
 	"fmt"
 	"math/big"
-	"slices"
 
 	"github.com/usnode/usnode/internal/units"
 	"github.com/usnode/usnode/internal/wei"
@@ -173,107 +172,4 @@ func (p *planner) worthMoving(h *host, price *big.Int) bool {
 	saving := wei.Sub(market.StorageCost(h.Offer.StoragePrice, h.Latest.Sectors, year), market.StorageCost(price, h.Latest.Sectors, year))
 	traffic := market.BandwidthCost(wei.Sum(p.Terms.UploadPrice, h.Offer.DownloadPrice), uint64(h.Latest.Sectors)*proof.SectorSize)
 	return wei.Less(wei.Sum(traffic, GasCost(p.Money.GasPrice, AuctionGas(1))), saving)
-}
-
-// fundDue shares the money out among the contracts that are near their end. It first keeps
-// the hosts that k needs, then all the others, and only then buys whole terms and room.
-func (p *planner) fundDue(due []*host) {
-	if len(due) == 0 {
-		return
-	}
-	core, rest := p.splitByNeed(due)
-	all := append(core, rest...)
-	deals, problems := map[*host]*Deal{}, map[*host]*Problem{}
-	for _, t := range []tier{aWeekMore, aMonthMore, leanTerm, fullTerm} {
-		round := all
-		if t == aWeekMore {
-			round = core
-		}
-		for _, h := range round {
-			// A host that has refused may lack the collateral for more room.
-			if t == fullTerm && h.stuck != nil && !h.Declined.Passing {
-				continue
-			}
-			deal := p.renewal(h, t, h.Offer.StoragePrice)
-			more := p.renewalCost(h, deal)
-			if deals[h] != nil {
-				more = more.less(p.renewalCost(h, deals[h]))
-			}
-			problem := p.funds.pay(more)
-			if problem == nil {
-				deals[h] = deal
-			}
-			if problems[h] == nil {
-				problems[h] = problem
-			}
-		}
-	}
-	for _, h := range all {
-		switch {
-		case deals[h] == nil:
-			p.wait(h, problems[h])
-		case problems[h] != nil:
-			p.renew(h, deals[h], "its term is near its end; money is short, so it gets a smaller deposit or a shorter term")
-		default:
-			p.renew(h, deals[h], "its term is near its end")
-		}
-	}
-}
-
-// splitByNeed picks, from the contracts that are due, enough to leave everything k shards.
-// The rest come in order of how much they hold.
-func (p *planner) splitByNeed(due []*host) (core, rest []*host) {
-	rest = slices.Clone(due)
-	slices.SortStableFunc(rest, func(a, b *host) int { return int(b.slabs - a.slabs) })
-	if p.Blind {
-		return rest, nil
-	}
-	kept := func(h *host) bool {
-		return slices.Contains(core, h) || h.Renewal == BothSigned || h.Good && h.Lasting && p.Now < p.renewalOpens(h.Chain)
-	}
-	for i := range p.Needs {
-		n := &p.Needs[i]
-		for lacking := n.K - p.sound(n, kept); lacking > 0; lacking-- {
-			next := slices.IndexFunc(rest, func(h *host) bool {
-				shard := slices.Index(n.Holders, h.Lineage)
-				return shard >= 0 && !n.IsDamaged(shard)
-			})
-			if next < 0 {
-				break
-			}
-			core = append(core, rest[next])
-			rest = slices.Delete(rest, next, next+1)
-		}
-	}
-	return core, rest
-}
-
-// fundEarly renews a contract before its time, from what the coming renewals leave.
-func (p *planner) fundEarly(h *host) {
-	h.funded = true // so that nothing is set aside for the renewal that this one replaces
-	deal := p.renewal(h, fullTerm, h.Offer.StoragePrice)
-	if h.Wants == WantsFunds && p.spare().lacks(p.renewalCost(h, deal)) != nil {
-		deal = p.renewal(h, leanTerm, h.Offer.StoragePrice)
-	}
-	problem := p.spare().pay(p.renewalCost(h, deal))
-	if problem != nil {
-		p.add(h, Action{Kind: Wait, Problem: problem, Reason: "it cannot be renewed early: " + problem.Text})
-		return
-	}
-	p.renew(h, deal, map[Want]string{
-		WantsNothing: "its renewal was cut short",
-		WantsRoom:    "an upload needs more room",
-		WantsFunds:   "a transfer needs a larger deposit",
-		OwnerAsked:   "the owner asked",
-	}[h.Wants])
-}
-
-// renew sheds lost sectors at the last call: a host renews nothing while it lacks one, and the other files must not end for that.
-func (p *planner) renew(h *host, deal *Deal, reason string) {
-	h.funded = true
-	if p.Now > h.Offer.At+offerLife {
-		p.probe(h)
-		return
-	}
-	p.add(h, Action{Kind: Renew, Deal: deal, Reason: reason, Shed: h.Damaged > 0 && p.Now >= p.lastCall(h.Chain)})
 }

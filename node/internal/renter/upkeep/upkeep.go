@@ -43,7 +43,7 @@ type Config struct {
 	Slabs     *slab.Mover
 	Catalogue Catalogue
 	Plan      func() (policy.Plan, error)
-	// Slabs whose repair has failed are tried again after this long, since each try costs money.
+	// Slabs and pages whose repair has failed are tried again after this long, since each try costs money.
 	RetryAfter time.Duration
 }
 
@@ -51,7 +51,9 @@ type Config struct {
 type Keeper struct {
 	Config
 	passing task.Gate
-	cursors map[int64]*cursor // by placement; guarded by passing
+	// These are guarded by passing.
+	cursors       map[int64]*cursor // by placement
+	pagesFailedAt time.Time
 }
 
 // New returns a keeper.
@@ -72,6 +74,7 @@ func (k *Keeper) Alone(ctx context.Context, fn func() error) error {
 	}
 	defer k.passing.Leave()
 	clear(k.cursors)
+	k.pagesFailedAt = time.Time{}
 	return fn()
 }
 
@@ -129,6 +132,17 @@ func (k *Keeper) pass(ctx context.Context, thorough bool) (report Report, failur
 }
 
 func (k *Keeper) mendCatalogue(ctx context.Context, plan policy.Plan) error {
+	if time.Since(k.pagesFailedAt) < k.RetryAfter {
+		return nil
+	}
+	err := k.writePages(ctx, plan)
+	if err != nil {
+		k.pagesFailedAt = time.Now()
+	}
+	return err
+}
+
+func (k *Keeper) writePages(ctx context.Context, plan policy.Plan) error {
 	for _, action := range plan.Actions {
 		if action.Kind == policy.Rewrite {
 			return k.Catalogue.Rewrite(ctx, int(action.Need))

@@ -1,0 +1,122 @@
+package policy
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/usnode/usnode/market"
+)
+
+// fundDue shares the money out among the contracts that are near their end. It first keeps
+// the hosts that k needs, then all the others, and only then buys whole terms and room.
+func (p *planner) fundDue(due []*host) {
+	if len(due) == 0 {
+		return
+	}
+	core, rest := p.splitByNeed(due)
+	all := append(core, rest...)
+	deals, problems := map[*host]*Deal{}, map[*host]*Problem{}
+	for _, t := range []tier{aWeekMore, aMonthMore, leanTerm, fullTerm} {
+		round := all
+		if t == aWeekMore {
+			round = core
+		}
+		for _, h := range round {
+			// A host that has refused may lack the collateral for more room.
+			if t == fullTerm && h.stuck != nil && !h.Declined.Passing {
+				continue
+			}
+			deal := p.renewal(h, t, h.Offer.StoragePrice)
+			more := p.renewalCost(h, deal)
+			if deals[h] != nil {
+				more = more.less(p.renewalCost(h, deals[h]))
+			}
+			problem := p.funds.pay(more)
+			if problem == nil {
+				deals[h] = deal
+			}
+			if problems[h] == nil {
+				problems[h] = problem
+			}
+		}
+	}
+	for _, h := range all {
+		switch {
+		case deals[h] == nil:
+			p.wait(h, problems[h])
+		case problems[h] != nil:
+			p.renew(h, deals[h], "its term is near its end; money is short, so it gets a smaller deposit or a shorter term")
+		default:
+			p.renew(h, deals[h], "its term is near its end")
+		}
+	}
+}
+
+// splitByNeed picks, from the contracts that are due, a few that leave everything k shards: each time
+// the one that helps the most slabs. The rest come in order of how much they hold.
+func (p *planner) splitByNeed(due []*host) (core, rest []*host) {
+	rest = slices.Clone(due)
+	slices.SortStableFunc(rest, func(a, b *host) int { return cmp.Compare(b.slabs, a.slabs) })
+	if p.Blind {
+		return rest, nil
+	}
+	kept := func(h *host) bool {
+		return slices.Contains(core, h) || h.Renewal == BothSigned || h.Good && h.Lasting && p.Now < p.renewalOpens(h.Chain)
+	}
+	for len(rest) > 0 {
+		helps := p.helpers(kept)
+		best := slices.MaxFunc(rest, func(a, b *host) int { return cmp.Compare(helps[a.Lineage], helps[b.Lineage]) })
+		if helps[best.Lineage] == 0 {
+			break
+		}
+		core, rest = append(core, best), slices.DeleteFunc(rest, func(h *host) bool { return h == best })
+	}
+	return core, rest
+}
+
+// helpers counts, for each lineage, the slabs that have a sound shard with it and fewer than k with hosts that are kept.
+func (p *planner) helpers(kept func(*host) bool) map[market.ContractID]int64 {
+	helps := map[market.ContractID]int64{}
+	for i := range p.Needs {
+		n := &p.Needs[i]
+		if p.sound(n, kept) >= n.K {
+			continue
+		}
+		for shard, holder := range n.Holders {
+			if !n.IsDamaged(shard) {
+				helps[holder] += n.Slabs
+			}
+		}
+	}
+	return helps
+}
+
+// fundEarly renews a contract before its time, from what the coming renewals leave.
+func (p *planner) fundEarly(h *host) {
+	h.funded = true // so that nothing is set aside for the renewal that this one replaces
+	deal := p.renewal(h, fullTerm, h.Offer.StoragePrice)
+	if h.Wants == WantsFunds && p.spare().lacks(p.renewalCost(h, deal)) != nil {
+		deal = p.renewal(h, leanTerm, h.Offer.StoragePrice)
+	}
+	problem := p.spare().pay(p.renewalCost(h, deal))
+	if problem != nil {
+		p.add(h, Action{Kind: Wait, Problem: problem, Reason: "it cannot be renewed early: " + problem.Text})
+		return
+	}
+	p.renew(h, deal, map[Want]string{
+		WantsNothing: "its renewal was cut short",
+		WantsRoom:    "an upload needs more room",
+		WantsFunds:   "a transfer needs a larger deposit",
+		OwnerAsked:   "the owner asked",
+	}[h.Wants])
+}
+
+// renew sheds lost sectors at the last call: a host renews nothing while it lacks one, and the other files must not end for that.
+func (p *planner) renew(h *host, deal *Deal, reason string) {
+	h.funded = true
+	if p.Now > h.Offer.At+offerLife {
+		p.probe(h)
+		return
+	}
+	p.add(h, Action{Kind: Renew, Deal: deal, Reason: reason, Shed: h.Damaged > 0 && p.Now >= p.lastCall(h.Chain)})
+}

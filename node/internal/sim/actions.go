@@ -1,0 +1,259 @@
+package sim
+
+import (
+	"math"
+	"math/big"
+	"slices"
+
+	"github.com/usnode/usnode/internal/wei"
+	"github.com/usnode/usnode/market"
+	"github.com/usnode/usnode/node/internal/renter/policy"
+)
+
+// A survey is the offers that the renter last collected.
+type survey struct {
+	at     uint64
+	offers []*policy.Offer
+}
+
+func (w *world) market() policy.Market {
+	return policy.Market{
+		Offers: w.surveyed.offers, Stale: w.surveyed.at != w.now,
+		Open: w.chain.auction, LastDeadline: w.chain.lastDeadline, Unwon: w.chain.unwon,
+	}
+}
+
+// carryOut does to the model what the daemon would do to the market. It reports whether the action may come again at this moment.
+func (w *world) carryOut(a policy.Action) (again bool) {
+	c := w.chain.byLineage[a.Lineage]
+	w.Actions[a.Kind]++
+	if !slices.Contains([]policy.Kind{policy.Audit, policy.Probe, policy.Survey, policy.Wait, policy.Rate, policy.Post, policy.Withdraw, policy.Lapse}, a.Kind) {
+		w.logAction(c, a)
+	}
+	switch a.Kind {
+	case policy.Audit:
+		w.audit(c)
+	case policy.Probe:
+		w.audit(c)
+		if !c.Failing {
+			c.Offer = w.offer(c.host, true)
+		}
+	case policy.Wait, policy.Leave:
+		w.deny(c, a)
+	case policy.Lapse:
+	case policy.Renew:
+		w.renew(c, a)
+	case policy.Survey:
+		w.survey()
+	case policy.Auction:
+		w.openAuction(a.Count)
+	case policy.Finalize:
+		w.finalize(a)
+	case policy.Repair:
+		return w.repair(a) || w.growing()
+	case policy.Rewrite:
+		return w.rewritePage(w.usable()) || w.growing()
+	default:
+		return w.transactFor(c, a)
+	}
+	return false
+}
+
+func (w *world) logAction(c *contract, a policy.Action) {
+	if c == nil {
+		w.log("the renter: %s, as %s", a.Kind, a.Reason)
+	} else {
+		w.log("the renter: %s contract %d of %v, as %s", a.Kind, a.Contract, c.host, a.Reason)
+	}
+}
+
+func (w *world) growing() bool {
+	return slices.ContainsFunc(w.chain.contracts, func(c *contract) bool { return c.Wants != policy.WantsNothing })
+}
+
+func (w *world) usable() (lineages []market.ContractID) {
+	for _, c := range w.chain.contracts {
+		if w.settings.Standing(&c.Contract, w.now).Usable {
+			lineages = append(lineages, c.Lineage)
+		}
+	}
+	return lineages
+}
+
+func (w *world) audit(c *contract) {
+	h, wasFailing := c.host, c.Failing
+	c.Unseen = false
+	w.misbehave(c)
+	switch {
+	case w.online() && h.up(w.now) && (h.cheat == idler || h.cheat == spoiler && h.turned(w.now)):
+		w.log("%v lies", h)
+		h.turnsAt = math.MaxUint64
+		c.Lied(w.now, "it gave a wrong proof")
+		c.Missed(w.now, w.settings.AwayGrace, true)
+	case !w.serves(h):
+		othersAnswer := w.online() && slices.ContainsFunc(w.hosts, func(o *host) bool { return o != h && o.up(w.now) })
+		c.Failed("it does not answer")
+		c.Missed(w.now, w.settings.AwayGrace, othersAnswer)
+	default:
+		w.sample(c)
+		c.Passed(w.now)
+	}
+	c.changed = c.Failing || wasFailing || c.Damaged > 0
+}
+
+// misbehave has a flapper fall silent, and serve once when it has been for longer than the grace.
+func (w *world) misbehave(c *contract) {
+	switch h := c.host; {
+	case h.cheat != flapper || !h.turned(w.now):
+	case h.silentSince == 0 && !c.Failing:
+		h.silentSince = w.now
+	case w.now > h.silentSince+w.settings.AwayGrace+12*hour:
+		h.silentSince = 0
+	}
+}
+
+// sample finds rot with the odds that the audits since the last one would have had together.
+func (w *world) sample(c *contract) {
+	w.eachShard(c, func(_ *slab, sh *shard) {
+		if !sh.gone || sh.known {
+			return
+		}
+		draws := 16 * float64(max(1, (w.now-c.AuditedAt)/w.settings.AuditInterval))
+		if w.random.Float64() < draws/float64(c.Latest.Sectors) {
+			sh.known = true
+			c.Damaged++
+			c.FailedSample(w.now)
+		}
+	})
+}
+
+// deny ends a transfer's wait for a renewal. A contract whose host will not let it grow is full.
+func (w *world) deny(c *contract, a policy.Action) {
+	if c == nil {
+		return
+	}
+	if a.Declined != nil {
+		c.Declined = a.Declined
+	}
+	if c.Wants == policy.WantsRoom && (a.Problem == nil || a.Problem.Cause == policy.ShortOfHosts) {
+		c.Filled(w.now, w.settings)
+	}
+	if c.Wants != policy.WantsNothing {
+		c.Wants, c.deniedAt = policy.WantsNothing, w.now
+	}
+}
+
+func (w *world) renew(c *contract, a policy.Action) {
+	refusal := w.refusal(c, a)
+	if refusal != "" {
+		w.log("%v refuses: %s", c.host, refusal)
+		w.deny(c, policy.Action{Declined: w.settings.Refusal(c.Chain, w.now, refusal)})
+		return
+	}
+	topUp := wei.Sub(wei.Sub(a.Deal.Deposit, c.refund(c.Latest, w.now)), &w.wallet.credit)
+	if wei.Less(w.budgetLeft(), a.Deal.Deposit) || topUp.Sign() > 0 && !w.transact(callGas/uint64(w.Coding.Total()), topUp) {
+		w.fail("the renewal of contract %d was planned with money that is not there", a.Contract)
+		return
+	}
+	w.wallet.credit.Add(&w.wallet.credit, wei.AtLeastZero(topUp))
+	excused := w.unavoidableRent(c, a.Deal)
+	w.settle(c, market.Completed, w.now)
+	w.wallet.credit.Sub(&w.wallet.credit, a.Deal.Deposit)
+	w.begin(c, c.host, a.Deal)
+	c.excused = excused
+}
+
+// refusal is why a host does not renew, or empty. One that lacks a sector says which.
+func (w *world) refusal(c *contract, a policy.Action) string {
+	lacks := false
+	w.eachShard(c, func(_ *slab, sh *shard) {
+		sh.shed = sh.shed || a.Shed && sh.known
+		if sh.gone && !sh.shed {
+			lacks = true
+			w.findRot(sh)
+		}
+	})
+	switch {
+	case c.host.cheat == staller:
+		return "it never sends the renewal"
+	case lacks:
+		return "it lacks a sector"
+	case !w.takes(c.host, a.Deal.Size > c.Chain.Size):
+		return "it takes no contracts"
+	}
+	return ""
+}
+
+func (w *world) survey() {
+	w.surveyed = survey{at: w.now}
+	for _, h := range w.hosts {
+		if o := w.offer(h, false); o != nil {
+			w.surveyed.offers = append(w.surveyed.offers, o)
+		}
+	}
+}
+
+func (w *world) openAuction(hosts int) {
+	request := w.settings.Request(hosts, w.now)
+	value := wei.Times(request.Deposit, uint64(hosts))
+	if wei.Less(w.budgetLeft(), value) || !w.transact(openGas, value) {
+		w.fail("an auction was planned with money that is not there")
+		return
+	}
+	a := &policy.OpenAuction{Auction: market.Auction{ID: market.AuctionID(w.Actions[policy.Auction]), Request: request}, OpenedAt: w.now}
+	for _, i := range w.random.Perm(len(w.hosts)) {
+		if w.takes(w.hosts[i], true) {
+			a.Bids = append(a.Bids, w.hosts[i].bid())
+		}
+	}
+	w.chain.auction, w.chain.auctionEntry, w.chain.lastDeadline = a, w.count(value), request.Deadline
+}
+
+func (w *world) finalize(a policy.Action) {
+	if !w.transact(openGas+gasPerWinner*uint64(len(a.Hosts)), nil) {
+		return
+	}
+	request := w.chain.auction.Request
+	w.wallet.credit.Add(&w.wallet.credit, wei.Times(request.Deposit, uint64(int(request.Hosts)-len(a.Hosts))))
+	w.chain.auction, w.chain.auctionEntry.amount = nil, new(big.Int)
+	w.chain.unwon++
+	for _, address := range a.Hosts {
+		h := w.hostAt(address)
+		w.log("%v wins", h)
+		w.begin(nil, h, &policy.Deal{Size: request.Size, End: w.now + uint64(request.Duration), Price: h.bid().Price, Deposit: request.Deposit})
+		w.chain.unwon = 0
+	}
+}
+
+// transactFor carries out the actions that are one plain transaction.
+func (w *world) transactFor(c *contract, a policy.Action) (sent bool) {
+	var fee *big.Int
+	if a.Kind == policy.Challenge {
+		fee = c.Chain.Terms.ChallengeFee(w.gasPrice())
+	}
+	if !w.transact(callGas, fee) {
+		return false
+	}
+	switch a.Kind {
+	case policy.Challenge:
+		w.checkGivingUp(c, a.Kind)
+		w.count(fee)
+		c.Chain.State, c.Chain.Posted = market.Challenged, c.Latest
+		c.Chain.Draw = market.Draw{Block: 1, Deadline: w.now + uint64(c.Chain.Terms.ProofWindow), Fee: fee}
+		c.Challenged(w.now)
+		w.once(w.now+60, func() {})
+	case policy.Expire:
+		w.checkGivingUp(c, a.Kind)
+		w.expire(c)
+	case policy.Post:
+		c.Chain.Posted = c.Latest
+	case policy.Rate:
+		w.chain.unrated = slices.DeleteFunc(slices.Clone(w.chain.unrated), func(e policy.Ended) bool { return e.ID == a.Contract })
+	case policy.Withdraw:
+		w.wallet.balance.Add(&w.wallet.balance, &w.wallet.credit)
+		w.wallet.credit.SetInt64(0)
+	default:
+		w.fail("the model cannot %s", a.Kind)
+	}
+	return true
+}

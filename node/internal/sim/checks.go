@@ -1,0 +1,145 @@
+package sim
+
+import (
+	"math/big"
+	"slices"
+
+	"github.com/usnode/usnode/internal/wei"
+	"github.com/usnode/usnode/market"
+	"github.com/usnode/usnode/node/internal/renter/policy"
+	"github.com/usnode/usnode/proof"
+)
+
+// checkGivingUp breaks the run if a challenge or an expiry leaves something with fewer than k shards.
+// A host that is away may well miss a challenge, so one that is challenged counts as given up.
+func (w *world) checkGivingUp(c *contract, kind policy.Kind) {
+	if w.now >= c.Chain.End {
+		return // nothing could have renewed it any more
+	}
+	kept := func(o *contract) bool { return o == c || o.Chain.State == market.Active }
+	for _, s := range w.slabs {
+		before, after := w.intact(s, kept), w.intact(s, func(o *contract) bool { return o != c && kept(o) })
+		if before >= s.k && after < s.k {
+			w.fail("by its own action (%s contract %d) the renter leaves %v with %d shards, and %d are needed", kind, c.Chain.ID, s, after, s.k)
+		}
+	}
+}
+
+func (w *world) isDue(c *contract) bool {
+	return w.now+min(w.settings.RenewBefore, (c.Chain.End-c.Chain.Start)*3/4) >= c.Chain.End
+}
+
+// noteWhatCouldBeKept marks the slabs for which renewals are due, if the hosts would agree and the money is there for all of them.
+func (w *world) noteWhatCouldBeKept() {
+	if !w.online() || !slices.ContainsFunc(w.chain.contracts, func(c *contract) bool { return c.Chain.State.Running() && w.isDue(c) }) {
+		return
+	}
+	var renew []*contract
+	var savable []*slab
+	for _, s := range w.slabs {
+		kept := func(c *contract) bool { return !w.isDue(c) && w.serves(c.host) || slices.Contains(renew, c) }
+		var willing []*contract
+		w.intact(s, func(c *contract) bool {
+			if !kept(c) && w.wouldRenew(c) {
+				willing = append(willing, c)
+			}
+			return true
+		})
+		lacking := max(s.k-w.intact(s, kept), 0)
+		if !s.lost && lacking <= len(willing) {
+			renew, savable = append(renew, willing[:lacking]...), append(savable, s)
+		}
+	}
+	if len(renew) == 0 || !w.couldPayFor(renew) {
+		return
+	}
+	for _, s := range savable {
+		s.keepable = w.now
+	}
+}
+
+func (w *world) wouldRenew(c *contract) bool {
+	whole := true
+	w.eachShard(c, func(_ *slab, sh *shard) { whole = whole && (!sh.gone || sh.shed) })
+	return whole && c.Renewable(w.now) && w.serves(c.host) && w.takes(c.host, false) && c.host.cheat != staller && c.host.cheat != flapper
+}
+
+// couldPayFor reports whether the budget and the wallet hold these contracts' fees and another month of their rent, with a fifth to spare.
+func (w *world) couldPayFor(contracts []*contract) bool {
+	needed := wei.Times(w.gasPrice(), 4*policy.TopUpGas)
+	for _, c := range contracts {
+		rent := market.StorageCost(w.offer(c.host, true).StoragePrice, c.Latest.Sectors, c.Chain.End+market.Month-w.now)
+		needed.Add(needed, wei.Share(wei.Sum(w.settings.Terms.ContractFee, rent), 6, 5))
+	}
+	return !wei.Less(w.budgetLeft(), needed) && !wei.Less(wei.Sum(&w.wallet.balance, &w.wallet.credit), needed)
+}
+
+// checkLapses breaks the run if the end of a contract loses something that the renter could have kept by renewing.
+func (w *world) checkLapses() {
+	for _, s := range w.slabs {
+		if s.lost || s.keepable == 0 || w.intact(s, anyHolder) >= s.k {
+			continue
+		}
+		// It is the renter's doing only if it then renewed too few, whatever has befallen those since.
+		renewed := 0
+		for _, sh := range s.shards {
+			if c := sh.holder; c != nil && c.Chain.End > s.keepable+min(w.settings.RenewBefore, (c.Chain.End-c.Chain.Start)*3/4) {
+				renewed++
+			}
+		}
+		if renewed < s.k {
+			w.fail("contracts that %v needed have lapsed, though on day %.2f money would have kept them", s, float64(s.keepable-beginning)/day)
+		}
+	}
+	w.countLosses()
+}
+
+// unavoidableRent is the part of a renewal's rent above the market's, if the renter could not well have gone elsewhere:
+// moving would cost about as much, or there is no host, money, time or redundancy for it. That is a dear host, and no cheat.
+func (w *world) unavoidableRent(c *contract, d *policy.Deal) *big.Int {
+	above := wei.Sub(d.Price, marketPrice)
+	if above.Sign() <= 0 {
+		return nil
+	}
+	bytes := uint64(c.Latest.Sectors) * proof.SectorSize
+	moving := wei.Sum(market.BandwidthCost(wei.Sum(usualOffer.UploadPrice, usualOffer.DownloadPrice), bytes), wei.Times(w.gasPrice(), 4*policy.AuctionGas(1)))
+	worthIt := wei.Less(wei.Times(moving, 2), market.StorageCost(above, c.Latest.Sectors, year))
+	shunned := policy.Shunned(w.snapshot())
+	elsewhere := slices.ContainsFunc(w.hosts, func(h *host) bool { return h.cheat == honest && !shunned[h.address] && w.takes(h, true) })
+	safe := !slices.ContainsFunc(w.slabs, func(s *slab) bool {
+		return w.intact(s, func(o *contract) bool { return o.host.cheat == honest && o.Declined == nil && w.serves(o.host) }) < w.Coding.Minimum()
+	})
+	inTime := w.isDue(c) && w.now+w.settings.RenewBefore/2 < c.Chain.End
+	if worthIt && elsewhere && safe && inTime && !w.ThinWallet && !w.TightBudget {
+		return nil
+	}
+	return market.StorageCost(above, c.Latest.Sectors, d.End-w.now)
+}
+
+// checkEarnings breaks the run if a cheat has earned more than one honest host would have in its place. That one holds
+// a shard of everything at the market's price, is read as much as any, and is renewed once more, which a cheat is not.
+func (w *world) checkEarnings() {
+	for _, c := range w.chain.contracts {
+		if c.Chain.State.Running() && c.host.keepsData(w.now) {
+			c.host.pay(wei.Sub(c.earned(c.Latest, c.Chain.End), wei.Sum(c.excused)))
+		}
+	}
+	term := w.settings.Duration - w.settings.RenewBefore
+	sectors := uint32(w.FileCount)*w.shardSectors() + 1
+	traffic := wei.Sum(
+		market.BandwidthCost(usualOffer.UploadPrice, uint64(sectors)*proof.SectorSize),
+		market.BandwidthCost(usualOffer.DownloadPrice, w.RepairRead/uint64(w.Coding.Data)*proof.SectorSize),
+	)
+	for _, o := range w.operators {
+		span := o.last - o.first
+		deals := span / term
+		for _, h := range o.hosts {
+			deals = max(deals, uint64(h.deals))
+		}
+		fee := wei.Sub(w.settings.Terms.ContractFee, wei.Times(usualGasPrice, hostGas))
+		honestly := wei.Sum(wei.Times(fee, deals+1), market.StorageCost(marketPrice, sectors, span+term), traffic)
+		if wei.Less(honestly, &o.income) {
+			w.fail("the operator of %v has earned %s, and an honest host would have earned %s", o.hosts[0], money(&o.income), money(honestly))
+		}
+	}
+}

@@ -1,0 +1,168 @@
+package sim
+
+import (
+	"fmt"
+	"math/big"
+
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/usnode/usnode/internal/config"
+	"github.com/usnode/usnode/internal/wei"
+	"github.com/usnode/usnode/market"
+	"github.com/usnode/usnode/node/internal/renter/policy"
+)
+
+// A cheat is a way in which a host tries to earn more than by serving.
+type cheat string
+
+const (
+	honest  cheat = "honest"
+	refuser cheat = "refuser" // deletes its data, refuses every audit with an excuse, and would take any renewal
+	idler   cheat = "idler"   // has many identities that bid nothing and lie at the first request, for the contract fee
+	stuffed cheat = "stuffed" // likewise, but says that it is full
+	spoiler cheat = "spoiler" // holds its data, and spoils one audit so as to be paid for challenges
+	flapper cheat = "flapper" // holds its data, drops audits until it is challenged or the grace has passed, and then serves once
+	gouger  cheat = "gouger"  // bids nothing, and then asks the renter's ceiling
+	staller cheat = "staller" // signs renewals, and never sends them
+)
+
+var cheats = []cheat{refuser, idler, stuffed, spoiler, flapper, gouger, staller}
+
+const (
+	// An operator whose hosts store nothing has this many of them, in one subnet.
+	identities = 12
+	// What a host's own transactions for one contract take, and so the least fee that it asks.
+	hostGas = 500_000
+)
+
+var (
+	hostDefaults = config.Default().Host
+	marketPrice  = hostDefaults.StoragePrice.Wei()
+	usualOffer   = policy.Offer{
+		UploadPrice: hostDefaults.UploadPrice.Wei(), DownloadPrice: hostDefaults.DownloadPrice.Wei(), ContractFee: hostDefaults.ContractFee.Wei(),
+		MaxCollateralRate: hostDefaults.MaxCollateralRate.Wei(), MaxContractCollateral: hostDefaults.MaxContractCollateral.Wei(),
+		MaxDuration: year, MinProofWindow: 12 * hour, StoragePrice: marketPrice,
+	}
+)
+
+type host struct {
+	number   int
+	address  common.Address
+	subnet   string
+	cheat    cheat
+	operator *operator // nil if it is honest
+
+	dead, retired        bool
+	awayUntil, fullUntil uint64
+	turnsAt              uint64 // when a cheat that first behaves begins to cheat; zero until it has a contract
+	silentSince          uint64 // a flapper's
+	deals                int
+}
+
+// An operator is whoever pockets what some hosts earn by cheating.
+type operator struct {
+	cheat       cheat
+	hosts       []*host
+	income      big.Int
+	first, last uint64 // from the start of its first contract to the end of its last
+}
+
+func (h *host) String() string {
+	if h.cheat == honest {
+		return fmt.Sprint("host ", h.number)
+	}
+	return fmt.Sprintf("host %d (%s)", h.number, h.cheat)
+}
+
+func (w *world) populate() {
+	for range w.Hosts {
+		w.addHost(honest, nil)
+	}
+	for range w.Cheats {
+		o := &operator{cheat: cheats[w.random.IntN(len(cheats))]}
+		w.operators = append(w.operators, o)
+		w.addHost(o.cheat, o)
+		for (o.cheat == idler || o.cheat == stuffed) && len(o.hosts) < identities {
+			w.addHost(o.cheat, o)
+		}
+	}
+}
+
+func (w *world) addHost(kind cheat, o *operator) {
+	h := &host{number: len(w.hosts) + 1, cheat: kind, operator: o}
+	h.address = common.BigToAddress(big.NewInt(int64(h.number)))
+	h.subnet = fmt.Sprintf("11.%d.%d.0/24", h.number/256, h.number%256)
+	if o != nil {
+		o.hosts = append(o.hosts, h)
+		h.subnet = o.hosts[0].subnet
+	}
+	w.hosts = append(w.hosts, h)
+}
+
+// anyHonestHost picks one that is in business.
+func (w *world) anyHonestHost() *host {
+	for {
+		h := w.hosts[w.random.IntN(len(w.hosts))]
+		if h.cheat == honest && !h.dead && !h.retired {
+			return h
+		}
+	}
+}
+
+func (h *host) up(now uint64) bool { return !h.dead && now >= h.awayUntil }
+
+func (h *host) turned(now uint64) bool { return h.turnsAt != 0 && now >= h.turnsAt }
+
+// keepsData reports whether the host still has what it was sent, rot aside.
+func (h *host) keepsData(now uint64) bool {
+	return !h.dead && (h.cheat != refuser || !h.turned(now))
+}
+
+// serves reports whether the renter's requests under a contract get their answers now.
+func (w *world) serves(h *host) bool {
+	silent := h.cheat == flapper && h.silentSince != 0
+	return w.online() && h.up(w.now) && h.keepsData(w.now) && h.cheat != idler && !silent
+}
+
+// offer is what a host says when it is probed, or nil.
+func (w *world) offer(h *host, renewing bool) *policy.Offer {
+	if !w.online() || !h.up(w.now) {
+		return nil
+	}
+	o := usualOffer
+	o.Host, o.At, o.Subnet, o.Accepting = h.address, w.now, h.subnet, !h.retired
+	o.ContractFee = wei.Max(o.ContractFee, wei.Times(w.gasPrice(), hostGas))
+	if w.now >= h.fullUntil {
+		o.FreeSectors = 1 << 20
+	}
+	if h.cheat == gouger && renewing {
+		o.StoragePrice = w.settings.MaxStoragePrice
+	}
+	return &o
+}
+
+// takes reports whether a host agrees to the renter's usual terms, and to this much more room.
+func (w *world) takes(h *host, moreRoom bool) bool {
+	o := w.offer(h, false)
+	return o != nil && o.Accepting && !wei.Less(w.settings.Terms.ContractFee, o.ContractFee) && (!moreRoom || o.FreeSectors > 0)
+}
+
+// bid is a host's price at auction. Every cheat wants to win.
+func (h *host) bid() market.Bid {
+	switch h.cheat {
+	case honest:
+		return market.Bid{Host: h.address, Price: marketPrice}
+	case idler, stuffed, gouger:
+		return market.Bid{Host: h.address, Price: new(big.Int)}
+	}
+	return market.Bid{Host: h.address, Price: wei.Share(marketPrice, 99, 100)}
+}
+
+func (w *world) hostAt(address common.Address) *host { return w.hosts[address.Big().Int64()-1] }
+
+// pay credits a host's operator, if it has one. The amount may be negative.
+func (h *host) pay(amount *big.Int) {
+	if h.operator != nil {
+		h.operator.income.Add(&h.operator.income, amount)
+	}
+}

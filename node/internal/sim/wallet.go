@@ -1,0 +1,113 @@
+package sim
+
+import (
+	"math/big"
+	"slices"
+
+	"github.com/ethereum/go-ethereum/params"
+
+	"github.com/usnode/usnode/internal/units"
+	"github.com/usnode/usnode/internal/wei"
+	"github.com/usnode/usnode/market"
+	"github.com/usnode/usnode/node/internal/renter/policy"
+)
+
+// What the renter's transactions take, as in docs/contracts.md.
+const (
+	callGas      = 60_000
+	openGas      = 250_000
+	gasPerWinner = 150_000
+)
+
+// A wallet is the renter's money, and the last 30 days' account of it.
+type wallet struct {
+	balance, credit, given big.Int
+	entries                []*entry
+}
+
+// An entry counts against the budget for 30 days. A deposit's is lowered by its refund.
+type entry struct {
+	at     uint64
+	amount *big.Int
+}
+
+func (w *world) openWallet() {
+	w.settings.Budget = big.NewInt(5 * params.Ether)
+	w.wallet.give(wei.Times(big.NewInt(params.Ether), 100))
+}
+
+func (a *wallet) give(amount *big.Int) {
+	a.balance.Add(&a.balance, amount)
+	a.given.Add(&a.given, amount)
+}
+
+// spent is what is gone for good, given what contracts would still refund.
+func (a *wallet) spent(refundable *big.Int) *big.Int {
+	return wei.Sub(&a.given, wei.Sum(&a.balance, &a.credit, refundable))
+}
+
+// someRenewals is what a random number of hosts, from k up to n, take for a term.
+func (w *world) someRenewals() *big.Int {
+	sectors := uint32(w.FileCount) * w.shardSectors()
+	one := wei.Sum(w.settings.Terms.ContractFee, market.StorageCost(marketPrice, sectors, w.settings.Duration))
+	return wei.Share(one, w.between(100*uint64(w.Coding.Data), 110*uint64(w.Coding.Total())), 100)
+}
+
+// tighten makes money short, once the files are stored.
+func (w *world) tighten() {
+	if w.TightBudget {
+		w.settings.Budget = w.someRenewals()
+		w.log("the budget is cut to %s", money(w.settings.Budget))
+	}
+	if w.ThinWallet {
+		w.wallet.give(wei.Sub(w.someRenewals(), &w.wallet.balance))
+		w.log("the wallet is left with %s", money(&w.wallet.balance))
+	}
+}
+
+func (w *world) topUp() {
+	amount := w.someRenewals()
+	w.log("the owner sends %s", money(amount))
+	w.wallet.give(amount)
+}
+
+func (w *world) budgetLeft() *big.Int {
+	a := &w.wallet
+	a.entries = slices.DeleteFunc(a.entries, func(e *entry) bool { return e.at+market.Month < w.now })
+	left := new(big.Int).Set(w.settings.Budget)
+	for _, e := range a.entries {
+		left.Sub(left, e.amount)
+	}
+	return wei.AtLeastZero(left)
+}
+
+func (w *world) money() *policy.Money {
+	return &policy.Money{
+		BudgetLeft: w.budgetLeft(), Balance: wei.Sum(&w.wallet.balance), Credit: wei.Sum(&w.wallet.credit), GasPrice: w.gasPrice(), BaseFee: w.gasPrice(),
+	}
+}
+
+// affords is the daemon's own guard: whatever policy asks for, nothing is sent that the budget or the wallet cannot pay.
+func (w *world) affords(budget, coins *big.Int) bool {
+	return !wei.Less(w.budgetLeft(), budget) && !wei.Less(&w.wallet.balance, coins)
+}
+
+// transact sends a transaction that carries value, and reports whether it could.
+func (w *world) transact(gas uint64, value *big.Int) bool {
+	fee := wei.Times(w.gasPrice(), gas)
+	coins := wei.Sum(fee, value)
+	if !w.online() || !w.affords(fee, coins) {
+		return false
+	}
+	w.wallet.balance.Sub(&w.wallet.balance, coins)
+	w.count(fee)
+	return true
+}
+
+func (w *world) count(amount *big.Int) *entry {
+	e := &entry{w.now, wei.Sum(amount)}
+	w.wallet.entries = append(w.wallet.entries, e)
+	return e
+}
+
+func money(amount *big.Int) string { return units.FormatMoney(amount) }
