@@ -13,7 +13,7 @@ RACE_TESTS := TestWholeLife|TestASlowHostIsRaced|TestTheSpoolIsReadable|TestAHos
 QUICKLY := GOGC=400 GOMEMLIMIT=3GiB
 END_TO_END := ./test/cli ./test/compat ./test/e2e ./test/faults ./test/ganache ./test/s3 ./test/chaos ./test/release
 
-.PHONY: build test test-contracts test-go test-race test-e2e test-browser clients contracts bindings lint chaos gas bench release
+.PHONY: build test test-contracts test-go test-race test-e2e test-browser clients contracts bindings lint chaos sim gas bench release
 
 build:
 	$(QUICKLY) go build -o $(USNODE_BINARY) ./cmd/usnode
@@ -80,3 +80,7 @@ release:
 
 chaos: build
 	go test -vet=off -count=1 -timeout 40m -v ./test/chaos -run TestChaos -kills 200 -seed 1
+
+sim:
+	go test -vet=off -count=1 -timeout 0 -v ./node/internal/sim -run TestNothing -years 100000
+	go test -vet=off -timeout 0 ./node/internal/sim -run '^$$' -bench Churn

@@ -84,10 +84,19 @@ func (p *planner) spare() *purse {
 	p.reserved = true
 	for i := range p.hosts {
 		h := &p.hosts[i]
-		keepsData := h.Own && h.Running && h.slabs > 0 && !h.Lost && !h.Leaving
-		if keepsData && !h.funded && h.Renewal == NotRenewing && p.renewalOpens(h.Chain) <= p.Now+market.Month {
+		soon := h.Own && h.Running && !h.funded && h.Renewal == NotRenewing && p.renewalOpens(h.Chain) <= p.Now+market.Month
+		if soon && p.keepsData(h) {
 			p.funds.cost = p.funds.less(p.renewalCost(h, p.renewal(h, aMonthMore, h.Chain.StoragePrice)))
 		}
 	}
 	return &p.funds
+}
+
+// keepsData reports whether the files count on a host. One that is being given up
+// still keeps them while it is silent and nothing could be rebuilt without it.
+func (p *planner) keepsData(h *host) bool {
+	if h.Lost || h.Leaving {
+		return h.Failing && !p.canSpare(h, canBeRead)
+	}
+	return h.slabs > 0
 }

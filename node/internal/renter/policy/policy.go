@@ -129,7 +129,8 @@ type host struct {
 	Standing
 	slabs  int64    // in which it has a shard; a page counts as one
 	stuck  *Problem // why its renewal, which is due, does not happen
-	funded bool     // this plan renews it
+	asking bool     // its renewal waits a moment, for a probe or a survey
+	funded bool     // this plan renews it, or holds the money for that
 }
 
 // Decide returns the plan for a snapshot, which it does not change.

@@ -55,10 +55,12 @@ func (p *planner) planRenewals() {
 			p.add(h, Action{Kind: Lapse, At: h.Chain.End, Reason: reason})
 		case p.Now < opens && !asked:
 			p.add(h, Action{Kind: Renew, At: opens, Reason: "its term is then near its end"})
-		case !p.agreeable(h):
 		case p.Now < opens:
-			early = append(early, h)
-		default:
+			if p.agreeable(h) {
+				early = append(early, h)
+			}
+		// The host that answers first must not get the money of one that the files need more.
+		case p.agreeable(h) || h.asking:
 			due = append(due, h)
 		}
 	}
@@ -122,6 +124,7 @@ func (p *planner) agreeable(h *host) bool {
 }
 
 func (p *planner) probe(h *host) {
+	h.asking = true
 	p.add(h, Action{Kind: Probe, Reason: "a renewal pays its host with no proof on chain, so an audit comes first"})
 }
 
@@ -149,6 +152,7 @@ func (p *planner) leavesForPrice(h *host) bool {
 		return false
 	}
 	if p.Market.Stale {
+		h.asking = true
 		p.add(nil, Action{Kind: Survey, Count: p.WantedHosts(), Reason: "a host's price is to be compared with the market's"})
 		return true
 	}

@@ -72,6 +72,9 @@ func (p *planner) planRepair(n *Need, usable []*host) {
 		h := p.byLineage[holder]
 		open[shard] = rebuild && (h == nil || !p.stays(h)) || p.canHandOver(n, shard)
 	}
+	if p.movesPaidShard(n, open) {
+		usable = slices.DeleteFunc(slices.Clone(usable), p.ending)
+	}
 	targets := p.place(n.Holders, open, n.Prefer, usable)
 	moved, copied := 0, 0
 	for shard, holder := range n.Holders {
@@ -89,6 +92,20 @@ func (p *planner) planRepair(n *Need, usable []*host) {
 		reason := fmt.Sprintf("%s %d of %d shards with lasting hosts", have(n.Slabs, "slab"), left, len(n.Holders))
 		p.add(nil, Action{Kind: Repair, Need: n.ID, Targets: targets, Copy: copied == moved, Reason: reason})
 	}
+}
+
+// ending reports whether a contract is near its end, with no renewal on its way.
+func (p *planner) ending(h *host) bool { return !h.funded && p.Now >= p.renewalOpens(h.Chain) }
+
+// movesPaidShard reports whether a repair takes a shard from a contract that has time left. A host that is away
+// may come back with it, so that place must not be traded for one that is about to end.
+func (p *planner) movesPaidShard(n *Need, open []bool) bool {
+	for shard, holder := range n.Holders {
+		if h := p.byLineage[holder]; open[shard] && h != nil && h.Running && !n.IsDamaged(shard) && !p.ending(h) {
+			return true
+		}
+	}
+	return false
 }
 
 func (p *planner) hasDamageToMend(n *Need) bool {

@@ -2,6 +2,7 @@ package policy
 
 import (
 	"cmp"
+	"math/big"
 	"slices"
 
 	"github.com/usnode/usnode/market"
@@ -10,7 +11,7 @@ import (
 // fundDue shares the money out among the contracts that are near their end. It first keeps
 // the hosts that k needs, then all the others, and only then buys whole terms and room.
 func (p *planner) fundDue(due []*host) {
-	if len(due) == 0 {
+	if len(due) == 0 || p.Money == nil {
 		return
 	}
 	core, rest := p.splitByNeed(due)
@@ -23,10 +24,10 @@ func (p *planner) fundDue(due []*host) {
 		}
 		for _, h := range round {
 			// A host that has refused may lack the collateral for more room.
-			if t == fullTerm && h.stuck != nil && !h.Declined.Passing {
+			if t == fullTerm && (h.Offer == nil || h.stuck != nil && !h.Declined.Passing) {
 				continue
 			}
-			deal := p.renewal(h, t, h.Offer.StoragePrice)
+			deal := p.renewal(h, t, h.price())
 			more := p.renewalCost(h, deal)
 			if deals[h] != nil {
 				more = more.less(p.renewalCost(h, deals[h]))
@@ -42,6 +43,8 @@ func (p *planner) fundDue(due []*host) {
 	}
 	for _, h := range all {
 		switch {
+		case h.asking:
+			h.funded = deals[h] != nil
 		case deals[h] == nil:
 			p.wait(h, problems[h])
 		case problems[h] != nil:
@@ -50,6 +53,14 @@ func (p *planner) fundDue(due []*host) {
 			p.renew(h, deals[h], "its term is near its end")
 		}
 	}
+}
+
+// price is what a host last asked for storage.
+func (h *host) price() *big.Int {
+	if h.Offer == nil {
+		return h.Chain.StoragePrice
+	}
+	return h.Offer.StoragePrice
 }
 
 // splitByNeed picks, from the contracts that are due, a few that leave everything k shards: each time

@@ -1,0 +1,56 @@
+package policy
+
+import (
+	"math/big"
+	"testing"
+
+	"github.com/usnode/usnode/market"
+)
+
+// replaced is a scene in which host 1 is lost, and host 7 has its shard.
+func replaced(t *testing.T, sectors uint32) *scene {
+	t.Helper()
+	s := newScene(t, 7, sectors)
+	s.lose(1)
+	s.Needs[0].Holders[0] = 7
+	return s
+}
+
+func TestAHostIsChallengedOnlyOnceItsShardsHaveMoved(t *testing.T) {
+	s := newScene(t, 7, terabyte)
+	s.lose(1, 2, 3, 4)
+	s.expect(Challenge)
+	replaced(t, terabyte).expect(Challenge, 1)
+}
+
+func TestAChallengeMustBeWorthItsFee(t *testing.T) {
+	replaced(t, 1600).expect(Challenge)
+
+	s := replaced(t, terabyte)
+	s.Money.BaseFee, s.Money.GasPrice = big.NewInt(50e9), big.NewInt(50e9)
+	s.expect(Challenge)
+}
+
+func TestAHostThatProvedIsNotPaidAgainAndOneThatRebuttedOnlyOnce(t *testing.T) {
+	s := replaced(t, terabyte)
+	s.host(1).Challenged(s.Now - day)
+	s.expect(Challenge, 1)
+
+	s.host(1).Chain.CooldownEnd = s.Now - hour
+	s.expect(Challenge)
+
+	s.host(1).Challenged(s.Now - minute)
+	s.host(1).Passed(s.Now)
+	s.host(1).Pardon()
+	s.lose(1)
+	s.expect(Challenge)
+}
+
+func TestALapsedHostIsNotExpiredWhileAFileNeedsIt(t *testing.T) {
+	s := newScene(t, 6, terabyte)
+	s.host(1).Chain.State, s.host(1).Chain.Draw = market.Challenged, market.Draw{Block: 1, Deadline: s.Now - 1}
+	s.lose(1)
+	s.expect(Expire, 1)
+	s.lose(2, 3, 4)
+	s.expect(Expire)
+}
