@@ -34,12 +34,20 @@ type Scenario struct {
 	TightBudget bool // it is cut, once the files are stored, to between k and n renewals
 }
 
+var (
+	narrowCodings = []policy.Coding{{Data: 1, Parity: 1}, {Data: 2, Parity: 1}, {Data: 2, Parity: 2}, {Data: 2, Parity: 3}, {Data: 3, Parity: 3}}
+	wideCodings   = []policy.Coding{{Data: 4, Parity: 8}, {Data: 10, Parity: 20}}
+)
+
 // Draw returns the scenario of a seed. Each trouble is in about half of them, so that rare mixes are not drowned by the rest.
 func Draw(seed uint64) Scenario {
 	r := rand.New(rand.NewPCG(seed, 0))
 	maybe := func(most float64) float64 { return float64(r.IntN(2)) * most * r.Float64() }
-	codings := []policy.Coding{{Data: 1, Parity: 1}, {Data: 2, Parity: 1}, {Data: 2, Parity: 2}, {Data: 2, Parity: 3}, {Data: 3, Parity: 3}, {Data: 3, Parity: 3}, {Data: 4, Parity: 8}, {Data: 10, Parity: 20}}
-	coding := codings[r.IntN(len(codings))]
+	coding := narrowCodings[r.IntN(len(narrowCodings))]
+	// A wide coding takes many times as long to play.
+	if r.IntN(16) == 0 {
+		coding = wideCodings[r.IntN(len(wideCodings))]
+	}
 	return Scenario{
 		Seed: seed, Years: 2, Coding: coding, SpareHosts: r.IntN(4) / 3, Hosts: coding.Total() + r.IntN(coding.Total()+2),
 		FileCount: 3, FileBytes: int64(coding.Data) * []int64{1e8, 5e9, 1e11}[r.IntN(3)],

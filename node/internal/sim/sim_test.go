@@ -22,7 +22,7 @@ var (
 )
 
 func TestMain(m *testing.M) {
-	debug.SetGCPercent(2000) // the heap is tiny, and nearly all of it garbage
+	debug.SetGCPercent(800) // the heap is tiny, and nearly all of it garbage
 	m.Run()
 }
 

@@ -103,10 +103,14 @@ func (p *planner) worthItsGas(amount *big.Int, gas uint64) bool {
 func (p *planner) planRatings() {
 	for _, ended := range p.Unrated {
 		h := p.byLineage[ended.Lineage]
-		if h != nil && p.canSpend(nil) {
-			stars := h.stars(ended.State)
-			p.add(nil, Action{Kind: Rate, Contract: ended.ID, Lineage: ended.Lineage, Count: stars, Reason: fmt.Sprintf("its host earned %d of 5 stars", stars)})
+		if h == nil {
+			continue
 		}
+		if !p.canSpend(nil) {
+			return
+		}
+		stars := h.stars(ended.State)
+		p.add(nil, Action{Kind: Rate, Contract: ended.ID, Lineage: ended.Lineage, Count: stars, Reason: fmt.Sprintf("its host earned %d of 5 stars", stars)})
 	}
 }
 
