@@ -32,7 +32,7 @@ type Renter struct {
 	MinHostContracts uint32               `toml:"min_host_contracts" default:"0" doc:"How many contracts a host must have completed to bid."`
 	TrustedHosts     []common.Address     `toml:"trusted_hosts" doc:"The addresses of hosts that you trust."`
 	AuditInterval    units.Duration       `toml:"audit_interval" default:"6h" check:"positive" doc:"How often each host is audited off chain."`
-	AwayGrace        units.Duration       `toml:"away_grace" default:"48h" doc:"How long a host may be away before its shards are repaired and it is challenged."`
+	AwayGrace        units.Duration       `toml:"away_grace" default:"48h" doc:"How long a host may be away, while others answer, before it is replaced."`
 	Tick             units.Duration       `toml:"tick" default:"30s" check:"positive" doc:"How often the renter looks for due work."`
 }
 
