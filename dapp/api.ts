@@ -270,6 +270,13 @@ export type Payment = {
   to: Address;
 };
 
+export type PlannedAction = {
+  action: string;
+  at: Quantity;
+  contract: Quantity;
+  reason: string;
+};
+
 export type ProbedHost = {
   address: Address;
   contract?: Quantity;
@@ -322,6 +329,7 @@ export type Recovery = {
   bytes: Quantity;
   contracts: Quantity;
   files: Quantity;
+  skipped: Quantity;
   version: Quantity;
 };
 
@@ -481,6 +489,7 @@ export type Transfer = {
   size?: Quantity;
   startedAt: Time;
   state: string;
+  waiting?: string;
 };
 
 export type Wallet = {
@@ -546,6 +555,8 @@ export type Methods = {
   renter_hosts: { params: [paging?: Paging]; result: ProbedHostPage };
   /** Files, in byte order of their names. */
   renter_list: { params: [listing?: Listing]; result: FilePage };
+  /** What the renter will do next, when and why. */
+  renter_plan: { params: []; result: PlannedAction[] };
   /** What storing this many bytes costs. */
   renter_quote: { params: [size: Quantity, coding?: Coding]; result: Quote };
   /** Where the shards of a file's least healthy slab are. */
@@ -576,6 +587,8 @@ export type Methods = {
   renter_flushSpool: { params: []; result: null };
   /** Renames a file or a folder, and counts the names that changed. */
   renter_move: { params: [from: string, to: string]; result: Quantity };
+  /** Forgets a host's faults. */
+  renter_pardon: { params: [host: Address]; result: null };
   /** Brings back contracts and files from the chain and the hosts. */
   renter_recover: { params: [force?: boolean]; result: Recovery };
   /** Deletes exactly these names, and counts those that existed. */
