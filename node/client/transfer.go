@@ -23,7 +23,7 @@ type Receipt struct {
 	Bytes   Quantity `json:"bytes"`
 	Resumed Quantity `json:"resumed"` // of the bytes, those that the hosts had already
 	Cost    *Wei     `json:"cost"`    // rent until the contracts end, and bandwidth
-	// The fewest shards that any part of it has, of how many. Repair adds the rest.
+	// The fewest shards that any part of it has, of how many. Those that it lacks are left to repair.
 	Shards      Quantity `json:"shards"`
 	TotalShards Quantity `json:"totalShards"`
 	PaidUntil   Quantity `json:"paidUntil"`         // in Unix seconds, with no renewal; zero if it has no content

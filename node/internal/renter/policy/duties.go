@@ -69,7 +69,7 @@ func (s *Settings) MayChallenge(c *market.Contract) bool {
 func (p *planner) mustChallenge(h *host) bool {
 	c := h.Chain
 	failed := (h.Lost || h.Dropped) && p.absentNow(h) || h.Dropped && 2*h.Damaged >= int(h.Latest.Sectors)
-	proved := h.Challenges > 0 && c.CooldownEnd >= h.ChallengedAt
+	proved := h.ChallengedAt != 0 && c.CooldownEnd >= h.ChallengedAt
 	allowed := p.MayChallenge(c) && h.Latest.Sectors > 0 && p.Now >= c.CooldownEnd && p.Now < c.End && h.Renewal == NotRenewing
 	if !failed || proved || !allowed || h.Challenges >= maxChallenges {
 		return false

@@ -28,7 +28,7 @@ type Coding struct{ Data, Parity int }
 // Total is the number of shards.
 func (c Coding) Total() int { return c.Data + c.Parity }
 
-// Minimum is how many hosts must take a slab for its upload to count. Repair adds the rest.
+// Minimum is how many hosts must take a slab for its upload to count. The shards that it lacks are left to repair.
 func (c Coding) Minimum() int { return max((c.Total()+c.Data)/2, c.Data+min(c.Parity, 1)) }
 
 // Settings are the owner's choices, in the market's units. Nothing changes them.
