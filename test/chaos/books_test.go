@@ -38,7 +38,7 @@ type snapshot struct {
 
 func openBooks(t *testing.T, net *harness.Devnet) *books {
 	eth, err := ethclient.Dial(net.RPC)
-	must(t, err)
+	harness.Check(t, err)
 	t.Cleanup(eth.Close)
 	b := &books{net: net, eth: eth, house: common.HexToAddress(net.Market)}
 	b.contracts = view(t, b, nil, b.house, house.PackCONTRACTS(), house.UnpackCONTRACTS)
@@ -47,15 +47,15 @@ func openBooks(t *testing.T, net *harness.Devnet) *books {
 
 func view[T any](t *testing.T, b *books, block *big.Int, to common.Address, call []byte, unpack func([]byte) (T, error)) T {
 	data, err := b.eth.CallContract(t.Context(), ethereum.CallMsg{To: &to, Data: call}, block)
-	must(t, err)
+	harness.Check(t, err)
 	result, err := unpack(data)
-	must(t, err)
+	harness.Check(t, err)
 	return result
 }
 
 func (b *books) snapshot(t *testing.T) snapshot {
 	head, err := b.eth.HeaderByNumber(t.Context(), nil)
-	must(t, err)
+	harness.Check(t, err)
 	s := snapshot{block: head.Number, time: head.Time, contracts: map[uint64]bindings.GetContractOutput{}}
 	for i := range view(t, b, s.block, b.contracts, storage.PackContractCount(), storage.UnpackContractCount).Uint64() {
 		s.contracts[i+1] = view(t, b, s.block, b.contracts, storage.PackGetContract(i+1), storage.UnpackGetContract)
@@ -65,7 +65,7 @@ func (b *books) snapshot(t *testing.T) snapshot {
 
 func (b *books) balance(t *testing.T, account common.Address, block *big.Int) *big.Int {
 	balance, err := b.eth.BalanceAt(t.Context(), account, block)
-	must(t, err)
+	harness.Check(t, err)
 	return balance
 }
 
@@ -112,7 +112,7 @@ func (b *books) check(t *testing.T) snapshot {
 	s := b.snapshot(t)
 	var err error
 	s.logs, err = b.eth.FilterLogs(t.Context(), ethereum.FilterQuery{FromBlock: common.Big0, ToBlock: s.block, Addresses: []common.Address{b.contracts}})
-	must(t, err)
+	harness.Check(t, err)
 	want := sums{}
 	b.enterGas(t, s, want)
 	b.enterAuctions(t, s, want)
@@ -142,7 +142,7 @@ func (b *books) enterGas(t *testing.T, s snapshot, want sums) {
 			From                       common.Address
 			GasUsed, EffectiveGasPrice *hexutil.Big
 		}
-		must(t, b.eth.Client().CallContext(t.Context(), &receipts, "eth_getBlockReceipts", hexutil.Uint64(block+1)))
+		harness.Check(t, b.eth.Client().CallContext(t.Context(), &receipts, "eth_getBlockReceipts", hexutil.Uint64(block+1)))
 		for _, r := range receipts {
 			want.lose(r.From, new(big.Int).Mul(r.GasUsed.ToInt(), r.EffectiveGasPrice.ToInt()))
 		}

@@ -54,7 +54,7 @@ func TestChaos(t *testing.T) {
 	net := harness.Start(t, harness.Options{Hosts: hostCount, Set: settings})
 	defer keepIfFailed(t, net)
 	faults := newSaboteur(t, net, counts)
-	api := connect(t, net.Renter)
+	api := net.Renter.Connect(t)
 	books := openBooks(t, net)
 
 	phase("faults on")
@@ -82,7 +82,7 @@ func TestChaos(t *testing.T) {
 	}
 	restored := net.NewRenter(t, net.Renter.Words, flags...)
 	restored.Must(t, "recover")
-	api = connect(t, restored)
+	api = restored.Connect(t)
 	readBack(t, api, team)
 	awaitHealth(t, restored, api)
 	restored.Stop(t)
@@ -150,13 +150,6 @@ func tracef(t *testing.T, format string, args ...any) {
 	}
 }
 
-func connect(t *testing.T, n *harness.Node) *client.Client {
-	api, err := client.New(n.API, n.Token)
-	must(t, err)
-	t.Cleanup(api.Close)
-	return api
-}
-
 // random returns one of the run's independent streams of choices.
 func random(stream int) *rand.Rand { return rand.New(rand.NewPCG(*seed, uint64(stream))) }
 
@@ -174,13 +167,6 @@ func (d *deck[T]) deal(r *rand.Rand) T {
 	d.left--
 	d.cards[i], d.cards[d.left] = d.cards[d.left], d.cards[i]
 	return d.cards[d.left]
-}
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
 }
 
 // What a run counts. It must have some of each.

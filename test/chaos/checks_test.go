@@ -29,7 +29,7 @@ func readBack(t *testing.T, api *client.Client, team []*worker) {
 		}
 	}
 	files, err := api.List(ctx, client.Listing{})
-	must(t, err)
+	harness.Check(t, err)
 	for _, f := range files.Items {
 		got = append(got, f.Name)
 	}
@@ -56,9 +56,9 @@ func healthProblem(t *testing.T, api *client.Client) string {
 	ctx, cancel := context.WithTimeout(t.Context(), harness.Timeout)
 	defer cancel()
 	audits, err := api.Audit(ctx, 0)
-	must(t, err)
+	harness.Check(t, err)
 	running, err := api.RenterContracts(ctx, client.Query{Open: true})
-	must(t, err)
+	harness.Check(t, err)
 	checkStandings(t, running.Items)
 	for _, a := range audits {
 		if !a.Passed {
@@ -102,12 +102,12 @@ func keepIfFailed(t *testing.T, net *harness.Devnet) {
 		return
 	}
 	kept, err := os.MkdirTemp("", "usnode-chaos-")
-	must(t, err)
+	harness.Check(t, err)
 	for _, n := range net.Nodes() {
 		databases, _ := filepath.Glob(filepath.Join(n.Dir, "*.db*")) // the pattern is sound
 		for _, path := range append(databases, n.LogPath()) {
 			if data, err := os.ReadFile(path); err == nil {
-				must(t, os.WriteFile(filepath.Join(kept, filepath.Base(n.Dir)+"-"+filepath.Base(path)), data, 0o600))
+				harness.Check(t, os.WriteFile(filepath.Join(kept, filepath.Base(n.Dir)+"-"+filepath.Base(path)), data, 0o600))
 			}
 		}
 	}

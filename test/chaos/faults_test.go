@@ -1,9 +1,7 @@
 package chaos
 
 import (
-	"fmt"
 	"math/rand/v2"
-	"path"
 	"path/filepath"
 	"slices"
 	"testing"
@@ -11,7 +9,6 @@ import (
 
 	"github.com/usnode/usnode/internal/chain/chaintest"
 	"github.com/usnode/usnode/internal/config"
-	"github.com/usnode/usnode/node/client"
 	"github.com/usnode/usnode/test/harness"
 )
 
@@ -19,7 +16,7 @@ import (
 type victim struct {
 	*harness.Node
 	endpoint *chaintest.Proxy
-	link     *link
+	link     *harness.Relay
 	flags    []string
 }
 
@@ -61,7 +58,7 @@ func newSaboteur(t *testing.T, net *harness.Devnet, counts *tally) *saboteur {
 	for i, n := range net.Nodes() {
 		n.Stop(t)
 		endpoint, err := chaintest.NewProxy(net.RPC, *seed<<8+uint64(i))
-		must(t, err)
+		harness.Check(t, err)
 		t.Cleanup(func() { endpoint.Close() })
 		v := &victim{Node: n, endpoint: endpoint, flags: []string{"--set", "chain.rpc=" + endpoint.URL()}}
 		if n == net.Renter {
@@ -69,34 +66,23 @@ func newSaboteur(t *testing.T, net *harness.Devnet, counts *tally) *saboteur {
 			continue
 		}
 		cfg, err := config.Load(filepath.Join(n.Dir, config.FileName), nil, nil)
-		must(t, err)
-		v.link = newLink(t, "127.0.0.1:"+path.Base(cfg.P2P.Listen[0]), func() { counts.add(cutLinks, 1) })
-		v.flags = append(v.flags, "--set", "p2p.announce="+v.multiaddr())
+		harness.Check(t, err)
+		v.link = harness.NewRelay(t, cfg.P2P.Listen[0])
+		v.flags = append(v.flags, "--set", "p2p.announce="+v.link.Multiaddr())
 		v.Start(t, v.flags...)
 		s.hosts = append(s.hosts, v)
 	}
 	for _, v := range s.hosts {
-		v.awaitAnnouncement(t, connect(t, v.Node))
+		v.AwaitAnnouncement(t, v.link, v.Connect(t))
 	}
 	s.renter.Start(t, s.renter.flags...)
-	api := connect(t, s.renter.Node)
+	api := s.renter.Connect(t)
 	for _, v := range s.hosts {
-		v.awaitAnnouncement(t, api)
+		v.AwaitAnnouncement(t, v.link, api)
 	}
 	// Whatever it dialled before it saw the new addresses bypasses the links.
 	s.renter.Restart(t, s.renter.flags...)
 	return s
-}
-
-func (v *victim) multiaddr() string { return fmt.Sprint("/ip4/127.0.0.1/tcp/", v.link.port()) }
-
-func (v *victim) awaitAnnouncement(t *testing.T, seenBy *client.Client) {
-	var address client.Address
-	must(t, address.UnmarshalText([]byte(v.Address)))
-	harness.Eventually(t, "a host to announce its link", func() bool {
-		entry, err := seenBy.MarketHost(t.Context(), address)
-		return err == nil && slices.Equal(entry.Multiaddrs, []string{v.multiaddr()})
-	})
 }
 
 // step spoils an endpoint, perhaps cuts a link, lets some work be done, and kills a node.
@@ -105,8 +91,8 @@ func (s *saboteur) step() {
 	s.spoilEndpoint()
 	if s.steps%2 == 1 {
 		l := s.anyHost().link
-		l.cutAfter(1 << s.random.IntN(20))
-		s.later(l.mend)
+		l.CutAfter(1<<s.random.IntN(20), func() { s.counts.add(cutLinks, 1) })
+		s.later(l.Mend)
 	}
 	s.letWork()
 	s.mend(s.steps)
@@ -144,12 +130,12 @@ func (s *saboteur) spoilEndpoint() {
 		v = s.renter
 	}
 	before := v.endpoint.Calls("")
-	must(s.t, v.endpoint.Set(fault.faults))
+	harness.Check(s.t, v.endpoint.Set(fault.faults))
 	s.later(func() {
 		if v.endpoint.Calls("") > before {
 			s.counts.add(fault.kind, 1)
 		}
-		must(s.t, v.endpoint.Set(chaintest.Faults{}))
+		harness.Check(s.t, v.endpoint.Set(chaintest.Faults{}))
 	})
 }
 

@@ -21,21 +21,14 @@ func TestMain(m *testing.M) {
 
 func write(t *testing.T, path string, data []byte) string {
 	t.Helper()
-	check(t, os.MkdirAll(filepath.Dir(path), 0o750))
-	check(t, os.WriteFile(path, data, 0o600))
+	harness.Check(t, os.MkdirAll(filepath.Dir(path), 0o750))
+	harness.Check(t, os.WriteFile(path, data, 0o600))
 	return path
 }
 
 func tempFile(t *testing.T, data []byte) string {
 	t.Helper()
 	return write(t, filepath.Join(t.TempDir(), "file"), data)
-}
-
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
 }
 
 func expectFile(t *testing.T, path string, want []byte) {

@@ -16,7 +16,7 @@ import (
 func processesIn(t *testing.T, folder string) (n int) {
 	t.Helper()
 	paths, err := filepath.Glob("/proc/[0-9]*/cmdline")
-	check(t, err)
+	harness.Check(t, err)
 	for _, path := range paths {
 		if line, _ := os.ReadFile(path); bytes.Contains(line, []byte(folder)) {
 			n++

@@ -62,14 +62,14 @@ func TestPutGetMoveRemove(t *testing.T) {
 func describe(t *testing.T, root string) map[string]string {
 	t.Helper()
 	found := map[string]string{}
-	check(t, filepath.Walk(root, func(path string, info fs.FileInfo, err error) error {
+	harness.Check(t, filepath.Walk(root, func(path string, info fs.FileInfo, err error) error {
 		if err != nil {
 			return err
 		}
 		description := fmt.Sprint(info.Mode(), info.ModTime().UnixNano())
 		if info.Mode().IsRegular() {
 			content, err := os.ReadFile(path)
-			check(t, err)
+			harness.Check(t, err)
 			description += string(content)
 		} else if !info.IsDir() {
 			description, err = os.Readlink(path)
@@ -87,22 +87,22 @@ func TestFolder(t *testing.T) {
 	for i := range many {
 		write(t, filepath.Join(in, "many", fmt.Sprint(i)), fmt.Append(nil, "file ", i))
 	}
-	check(t, os.Chmod(write(t, filepath.Join(in, "a b", "ü+%?#.sh"), []byte("#!/bin/sh")), 0o751))
-	check(t, os.Chtimes(write(t, filepath.Join(in, "old"), nil), time.Time{}, time.Unix(1e9, 123456789)))
-	check(t, os.Mkdir(filepath.Join(in, "hollow"), 0o500))
-	check(t, os.Symlink("../elsewhere", filepath.Join(in, "link")))
+	harness.Check(t, os.Chmod(write(t, filepath.Join(in, "a b", "ü+%?#.sh"), []byte("#!/bin/sh")), 0o751))
+	harness.Check(t, os.Chtimes(write(t, filepath.Join(in, "old"), nil), time.Time{}, time.Unix(1e9, 123456789)))
+	harness.Check(t, os.Mkdir(filepath.Join(in, "hollow"), 0o500))
+	harness.Check(t, os.Symlink("../elsewhere", filepath.Join(in, "link")))
 	pipe := filepath.Join(in, "a b", "pipe")
-	check(t, syscall.Mkfifo(pipe, 0o600))
+	harness.Check(t, syscall.Mkfifo(pipe, 0o600))
 	folder, err := os.Stat(filepath.Dir(pipe))
-	check(t, err)
+	harness.Check(t, err)
 
 	result := renter.Run(t, "put", in, "tree")
 	if result.Code != 0 {
 		t.Fatalf("%+v", result)
 	}
 	expectText(t, result.Stderr, "skipping", "pipe")
-	check(t, os.Remove(pipe))
-	check(t, os.Chtimes(filepath.Dir(pipe), time.Time{}, folder.ModTime()))
+	harness.Check(t, os.Remove(pipe))
+	harness.Check(t, os.Chtimes(filepath.Dir(pipe), time.Time{}, folder.ModTime()))
 	if files := renter.Files(t, "tree/"); len(files) != many+3 {
 		t.Errorf("ls lists %d files", len(files))
 	}
@@ -120,9 +120,9 @@ func TestFolder(t *testing.T) {
 func TestGetKeepsWithinItsFolder(t *testing.T) {
 	t.Parallel()
 	renter, in, out, outside := shared.Get(t).Renter, t.TempDir(), t.TempDir(), t.TempDir()
-	check(t, os.Symlink(outside, filepath.Join(in, "door")))
+	harness.Check(t, os.Symlink(outside, filepath.Join(in, "door")))
 	renter.Must(t, "put", in, "trap")
-	check(t, os.Chmod(out, fs.ModeSticky|0o710))
+	harness.Check(t, os.Chmod(out, fs.ModeSticky|0o710))
 	renter.Must(t, "get", "trap", out)
 	if info, err := os.Stat(out); err != nil || info.Mode() != fs.ModeDir|fs.ModeSticky|0o710 {
 		t.Errorf("the folder that was there has the mode %v (%v)", info.Mode(), err)

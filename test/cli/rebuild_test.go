@@ -18,7 +18,7 @@ func TestRebuild(t *testing.T) {
 	root := proof.SectorRoot(sector)
 	write(t, filepath.Join(sectors, "host", root.String()+".sector"), sector)
 	var meta bytes.Buffer
-	check(t, metafile.Write(&meta, &metafile.File{
+	harness.Check(t, metafile.Write(&meta, &metafile.File{
 		Size: int64(len(data)), Key: key, MinShards: 1, Hosts: []metafile.HostKey{{1}}, Hash: metafile.HashKeccak,
 		Shards: [][]metafile.Slice{{{Root: root, NumSegments: 3, Nonce: nonce}}},
 	}))

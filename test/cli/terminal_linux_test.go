@@ -22,18 +22,18 @@ func onTerminal(t *testing.T, command harness.Command, typed string) (string, er
 	}
 	defer screen.Close()
 	fd := int(screen.Fd())
-	check(t, unix.IoctlSetPointerInt(fd, unix.TIOCSPTLCK, 0))
-	check(t, unix.IoctlSetWinsize(fd, unix.TIOCSWINSZ, &unix.Winsize{Row: 24, Col: 80}))
+	harness.Check(t, unix.IoctlSetPointerInt(fd, unix.TIOCSPTLCK, 0))
+	harness.Check(t, unix.IoctlSetWinsize(fd, unix.TIOCSWINSZ, &unix.Winsize{Row: 24, Col: 80}))
 	number, err := unix.IoctlGetUint32(fd, unix.TIOCGPTN)
-	check(t, err)
+	harness.Check(t, err)
 	terminal, err := os.OpenFile(fmt.Sprint("/dev/pts/", number), os.O_RDWR|unix.O_NOCTTY, 0)
-	check(t, err)
+	harness.Check(t, err)
 	cmd := command.Cmd(t)
 	cmd.Stdin, cmd.Stdout, cmd.Stderr = terminal, terminal, terminal
-	check(t, cmd.Start())
-	check(t, terminal.Close())
+	harness.Check(t, cmd.Start())
+	harness.Check(t, terminal.Close())
 	_, err = screen.WriteString(typed)
-	check(t, err)
+	harness.Check(t, err)
 	shown, _ := io.ReadAll(screen) // it ends in EIO when the command does
 	return string(shown), cmd.Wait()
 }
@@ -43,7 +43,7 @@ func TestProgressOnATerminalOnly(t *testing.T) {
 	renter, path := shared.Get(t).Renter, tempFile(t, harness.Data(10, 3e6))
 	for _, args := range [][]string{{"put", path, "watched"}, {"get", "watched", path}} {
 		shown, err := onTerminal(t, renter.Command(args...), "")
-		check(t, err)
+		harness.Check(t, err)
 		expectText(t, shown, "3 MB of 3 MB", "B/s", " left")
 		if result := renter.Run(t, args...); result.Code != 0 || result.Stderr != "" || strings.ContainsAny(result.Stdout, "\r\x1b") {
 			t.Errorf("%s in a pipe: %+v", args[0], result)
@@ -75,6 +75,6 @@ func TestInitAsksOnATerminal(t *testing.T) {
 	expectText(t, shown, "differ")
 	expectEntries(t, parent, 0)
 	shown, err = onTerminal(t, command, "same\nsame\n")
-	check(t, err)
+	harness.Check(t, err)
 	expectText(t, shown, "24. ", "development chain")
 }

@@ -72,7 +72,7 @@ func TestBadUsage(t *testing.T) {
 func TestEveryCommandHasExamplesAndAReference(t *testing.T) {
 	t.Parallel()
 	reference, err := os.ReadFile("../../docs/commands.md")
-	check(t, err)
+	harness.Check(t, err)
 	commands := strings.Fields(harness.Usnode("__complete", "").Must(t))
 	if len(commands) < 30 {
 		t.Fatalf("the commands are only %q", commands)

@@ -34,10 +34,10 @@ func releaseSource(t *testing.T) string {
 	}
 	// The folder gets its name last, so that an interrupted run leaves no half of it.
 	archive, partial := filepath.Join(t.TempDir(), "release.tar"), dir+".partial"
-	check(t, os.MkdirAll(partial, 0o750))
+	harness.Check(t, os.MkdirAll(partial, 0o750))
 	run(t, harness.Root(t), "git", "archive", "--output", archive, releaseCommit)
 	run(t, partial, "tar", "-xf", archive)
-	check(t, os.Rename(partial, dir))
+	harness.Check(t, os.Rename(partial, dir))
 	return dir
 }
 
@@ -58,9 +58,9 @@ func releaseBinary(t *testing.T) string {
 // lock keeps other tests, in any process, from making path at the same time.
 func lock(t *testing.T, path string) *flock.Flock {
 	t.Helper()
-	check(t, os.MkdirAll(filepath.Dir(path), 0o750))
+	harness.Check(t, os.MkdirAll(filepath.Dir(path), 0o750))
 	file := flock.New(path + ".lock")
-	check(t, file.Lock())
+	harness.Check(t, file.Lock())
 	return file
 }
 
@@ -75,11 +75,4 @@ func run(t *testing.T, dir, tool string, args ...string) string {
 		t.Fatalf("%s: %v\n%s%s", cmd, err, output, &complaints)
 	}
 	return strings.TrimSpace(string(output))
-}
-
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
 }

@@ -2,7 +2,6 @@ package compat
 
 import (
 	"os"
-	"slices"
 	"testing"
 
 	"github.com/usnode/usnode/test/harness"
@@ -26,9 +25,9 @@ func TestUpgrade(t *testing.T) {
 
 	holders := activeContracts(t, renter)
 	net.Host(t, holders[0].Host).Kill(t)
-	awaitGoodShards(t, renter, "film", totalShards-1)
+	renter.AwaitHealth(t, "film", totalShards-1)
 	renter.Must(t, "repair")
-	awaitGoodShards(t, renter, "film", totalShards)
+	renter.AwaitHealth(t, "film", totalShards)
 
 	// The catalogue now has entries from both binaries.
 	renter.Kill(t)
@@ -44,7 +43,7 @@ func TestRecoversTheReleasesCatalogue(t *testing.T) {
 	net, files := usedByTheRelease(t)
 	words := net.Renter.Words
 	// The devnet makes a renter with other words in its place.
-	check(t, os.RemoveAll(net.Renter.Dir))
+	harness.Check(t, os.RemoveAll(net.Renter.Dir))
 	upgrade(t, net)
 
 	restored := restore(t, net, words)
@@ -89,11 +88,4 @@ func restore(t *testing.T, net *harness.Devnet, words string) *harness.Node {
 	expectBinary(t, harness.Binary(t), restored)
 	restored.Must(t, "recover")
 	return restored
-}
-
-func awaitGoodShards(t *testing.T, renter *harness.Node, name string, want int) {
-	t.Helper()
-	harness.Eventually(t, "the health of "+name+" to change", func() bool {
-		return slices.ContainsFunc(renter.Files(t, name), func(f harness.File) bool { return f.GoodShards == want })
-	})
 }

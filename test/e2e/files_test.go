@@ -32,7 +32,7 @@ func smallFiles(t *testing.T, net *harness.Devnet) {
 	const count, size = 10_000, 1024
 	in, data := t.TempDir(), harness.Data(1, count*size)
 	for i := range count {
-		check(t, os.WriteFile(filepath.Join(in, fmt.Sprintf("%05d.txt", i)), data[i*size:][:size], 0o600))
+		harness.Check(t, os.WriteFile(filepath.Join(in, fmt.Sprintf("%05d.txt", i)), data[i*size:][:size], 0o600))
 	}
 	net.Renter.Must(t, "put", in, "small")
 	if listed := len(net.Renter.Files(t, "small/")); listed != count {
@@ -43,7 +43,7 @@ func smallFiles(t *testing.T, net *harness.Devnet) {
 	}
 
 	// A file's metafile names its sectors. Files are packed in order, so a sample meets every sector.
-	renter := api(t, net.Renter)
+	renter := net.Renter.Connect(t)
 	sectors := map[int]map[proof.Hash]bool{}
 	for i := 0; i < count+100; i += 100 {
 		for shard, slices := range exported(t, renter, fmt.Sprintf("small/%05d.txt", min(i, count-1))).Shards {
@@ -63,7 +63,7 @@ func smallFiles(t *testing.T, net *harness.Devnet) {
 	// The catalogue's pages are short sectors, and together smaller than a whole one.
 	for _, host := range net.Hosts {
 		var held int64
-		for _, info := range sectorFiles(t, host) {
+		for _, info := range host.SectorFiles(t) {
 			held += info.Size()
 		}
 		if held < count*size/dataShards || held > 3*proof.SectorSize {
@@ -74,9 +74,9 @@ func smallFiles(t *testing.T, net *harness.Devnet) {
 
 func sourceTree(t *testing.T, net *harness.Devnet) {
 	goroot, err := exec.Command("go", "env", "GOROOT").Output()
-	check(t, err)
+	harness.Check(t, err)
 	src, err := filepath.EvalSymlinks(filepath.Join(strings.TrimSpace(string(goroot)), "src"))
-	check(t, err)
+	harness.Check(t, err)
 	roundTrip(t, net.Renter, src, "go")
 }
 
@@ -108,7 +108,7 @@ func roundTrip(t *testing.T, renter *harness.Node, in, name string) {
 func describeTree(t *testing.T, root string) map[string]string {
 	t.Helper()
 	tree, files := map[string]string{}, os.DirFS(root)
-	check(t, fs.WalkDir(files, ".", func(path string, entry fs.DirEntry, err error) error {
+	harness.Check(t, fs.WalkDir(files, ".", func(path string, entry fs.DirEntry, err error) error {
 		if err != nil {
 			return err
 		}
@@ -136,14 +136,14 @@ func interruptedPut(t *testing.T, net *harness.Devnet, seed byte, interrupt func
 
 	// Its input stalls, so the put cannot finish before it is interrupted.
 	input, feed, err := os.Pipe()
-	check(t, err)
+	harness.Check(t, err)
 	defer feed.Close()
 	command := net.Renter.Command("put", "-", name)
 	command.Stdin = input
 	put := command.Start(t)
-	check(t, input.Close())
+	harness.Check(t, input.Close())
 	_, err = feed.Write(data[:fed*chunkSize+1])
-	check(t, err)
+	harness.Check(t, err)
 	harness.Eventually(t, "the hosts to have what was fed", func() bool {
 		return bytesReceived(t, net.Hosts)-before >= fed*totalShards*proof.SectorSize
 	})
@@ -156,7 +156,7 @@ func interruptedPut(t *testing.T, net *harness.Devnet, seed byte, interrupt func
 	}
 
 	path := filepath.Join(t.TempDir(), "file")
-	check(t, os.WriteFile(path, data, 0o600))
+	harness.Check(t, os.WriteFile(path, data, 0o600))
 	before = bytesReceived(t, net.Hosts)
 	var r receipt
 	net.Renter.JSON(t, &r, "put", path, name)

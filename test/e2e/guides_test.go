@@ -32,7 +32,7 @@ var guideOverrides = []string{
 
 // TestGuides has a deployer, some hosts and a renter each follow their guide, with only a chain in common.
 func TestGuides(t *testing.T) {
-	takeTurn(t)
+	harness.TakeTurn(t)
 	chain := startPublicChain(t)
 	market := "MARKET=" + chain.deploy(t)
 
@@ -63,20 +63,20 @@ func TestGuides(t *testing.T) {
 // TestShippedDefaults shows that a host and a renter agree when neither chooses a size, a price or a fee, as the guides do.
 func TestShippedDefaults(t *testing.T) {
 	const hosts = 3
-	takeTurn(t)
+	harness.TakeTurn(t)
 	chain := startPublicChain(t)
 	market := chain.deploy(t)
 	for range hosts {
 		host := chain.startNode(t, "host", market)
-		daemon := api(t, host)
+		daemon := host.Connect(t)
 		harness.Eventually(t, "a host to register", func() bool {
 			status, err := daemon.HostStatus(t.Context())
-			check(t, err)
+			harness.Check(t, err)
 			return status.Registered
 		})
 	}
 	renter := chain.startNode(t, "renter", market, "--budget", "0.05 ETH", "--set", "renter.data_shards=2", "--set", "renter.parity_shards=1")
-	daemon := api(t, renter)
+	daemon := renter.Connect(t)
 
 	auction := awaitFirstAuction(t, daemon)
 	winners := slices.DeleteFunc(slices.Clone(auction.Bids), func(bid client.Bid) bool { return bid.Contract == 0 })
@@ -85,7 +85,7 @@ func TestShippedDefaults(t *testing.T) {
 	}
 	harness.Eventually(t, "the winners' contracts", func() bool {
 		status, err := daemon.Status(t.Context())
-		check(t, err)
+		harness.Check(t, err)
 		return status.Renter.Ready && status.Renter.UsableHosts == hosts
 	})
 
@@ -100,7 +100,7 @@ func awaitFirstAuction(t *testing.T, observer *client.Client) client.Auction {
 	var auctions []client.Auction
 	harness.Eventually(t, "the first auction to end", func() bool {
 		page, err := observer.Auctions(t.Context(), client.Query{})
-		check(t, err)
+		harness.Check(t, err)
 		auctions = page.Items
 		return len(auctions) > 0 && auctions[0].Finalized
 	})
@@ -131,7 +131,7 @@ func (c publicChain) fund(t *testing.T, account, amount string) {
 		t.Fatalf("%s has %s wei already, so init took this for a development chain", account, balance)
 	}
 	money, err := units.ParseMoney(amount)
-	check(t, err)
+	harness.Check(t, err)
 	harness.Call(t, c.rpc, nil, "anvil_setBalance", account, fmt.Sprintf("%#x", money.Wei()))
 }
 
@@ -139,7 +139,7 @@ func (c publicChain) fund(t *testing.T, account, amount string) {
 func (c publicChain) startNode(t *testing.T, role, market string, flags ...string) *harness.Node {
 	t.Helper()
 	passphrase := filepath.Join(t.TempDir(), "passphrase")
-	check(t, os.WriteFile(passphrase, []byte("correct horse"), 0o600))
+	harness.Check(t, os.WriteFile(passphrase, []byte("correct horse"), 0o600))
 	address := freeMultiaddr(t)
 	n := harness.Init(t, role, "", append([]string{
 		"--rpc", c.rpc,
@@ -166,7 +166,7 @@ var instructionPattern = regexp.MustCompile("(?s)```sh\n(.*?)\n```|Send the acco
 func readGuide(t *testing.T, name string) (instructions []instruction) {
 	t.Helper()
 	text, err := os.ReadFile(filepath.Join("..", "..", "docs", name))
-	check(t, err)
+	harness.Check(t, err)
 	for _, match := range instructionPattern.FindAllStringSubmatch(string(text), -1) {
 		instructions = append(instructions, instruction{match[1], match[2], match[3]})
 	}

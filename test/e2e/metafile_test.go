@@ -19,16 +19,16 @@ func metafiles(t *testing.T, net *harness.Devnet) {
 	net.Renter.Put(t, "report", data)
 	net.Renter.Must(t, "export", "report", meta)
 	wantContains(t, harness.Usnode("inspect", meta).Must(t), "3-of-6")
-	hosts := allHolders(t, net, api(t, net.Renter), "report")
+	hosts := allHolders(t, net, net.Renter.Connect(t), "report")
 
 	rebuilt := filepath.Join(dir, "rebuilt")
 	rebuild := func(from string) {
 		harness.Usnode("rebuild", meta, from, rebuilt).Must(t)
 		got, err := os.ReadFile(rebuilt)
-		if check(t, err); !bytes.Equal(got, data) {
+		if harness.Check(t, err); !bytes.Equal(got, data) {
 			t.Errorf("rebuilt other bytes from %s", from)
 		}
-		check(t, os.Remove(rebuilt))
+		harness.Check(t, os.Remove(rebuilt))
 	}
 	rebuild(net.Dir)
 	// The parity shards alone will do, but only all three.
@@ -40,9 +40,9 @@ func metafiles(t *testing.T, net *harness.Devnet) {
 				t.Error("a failed rebuild left a file")
 			}
 		}
-		for path := range sectorFiles(t, host) {
+		for path := range host.SectorFiles(t) {
 			if err := os.Link(path, filepath.Join(salvaged, filepath.Base(path))); !os.IsNotExist(err) && !os.IsExist(err) {
-				check(t, err)
+				harness.Check(t, err)
 			}
 		}
 	}
@@ -63,14 +63,14 @@ func metafiles(t *testing.T, net *harness.Devnet) {
 	net.Renter.Must(t, "rm", "report")
 	net.Renter.Must(t, "repair") // which frees the sectors now
 	second.Expect(t, "gift", data)
-	awaitHealth(t, second, totalShards)
+	second.AwaitHealth(t, "", totalShards)
 }
 
 func exported(t *testing.T, renter *client.Client, name string) *metafile.File {
 	t.Helper()
 	var file bytes.Buffer
-	check(t, renter.Export(t.Context(), name, &file))
+	harness.Check(t, renter.Export(t.Context(), name, &file))
 	m, err := metafile.Read(&file)
-	check(t, err)
+	harness.Check(t, err)
 	return m
 }

@@ -39,7 +39,7 @@ type reader struct {
 // newReader returns a reader who has installed usnode, and set RPC and the variables in env.
 func newReader(t *testing.T, chain publicChain, env ...string) *reader {
 	bin := t.TempDir()
-	check(t, os.Symlink(harness.Binary(t), filepath.Join(bin, "usnode")))
+	harness.Check(t, os.Symlink(harness.Binary(t), filepath.Join(bin, "usnode")))
 	env = slices.Concat(env, guideOverrides, []string{"PATH=" + bin + ":" + os.Getenv("PATH"), "RPC=" + chain.rpc})
 	return &reader{story: t, chain: chain, env: env, homes: []string{t.TempDir()}}
 }
@@ -131,7 +131,7 @@ func freeMultiaddr(t *testing.T) string {
 	for range 1000 {
 		port := 10240 + rand.IntN(20000)
 		if listener, err := net.Listen("tcp", fmt.Sprint("127.0.0.1:", port)); err == nil {
-			check(t, listener.Close())
+			harness.Check(t, listener.Close())
 			return fmt.Sprint("/ip4/127.0.0.1/tcp/", port)
 		}
 	}

@@ -89,15 +89,15 @@ func step(t *testing.T, name string, part func(*testing.T)) {
 // settle lets the contracts run out, and checks that the hosts collect with no command given.
 func settle(t *testing.T, net *harness.Devnet) {
 	net.Renter.Stop(t) // or it would renew them
-	observer := api(t, net.Hosts[0])
+	observer := net.Hosts[0].Connect(t)
 	var end int64
 	for _, c := range contractsIn(t, observer, "Active") {
 		end = max(end, int64(c.End))
 	}
 	before := map[*harness.Node]*big.Int{}
 	for _, host := range net.Hosts {
-		wallet, err := api(t, host).Wallet(t.Context())
-		check(t, err)
+		wallet, err := host.Connect(t).Wallet(t.Context())
+		harness.Check(t, err)
 		before[host] = new(big.Int).Add(wallet.Balance.ToInt(), wallet.Credit.ToInt())
 	}
 	net.IncreaseTime(t, time.Duration(end-net.Now(t)+1)*time.Second)
@@ -106,15 +106,15 @@ func settle(t *testing.T, net *harness.Devnet) {
 	for _, c := range contractsIn(t, observer, "Completed") {
 		wantPaid(t, c)
 		proofs, err := observer.Events(t.Context(), client.EventQuery{Contract: c.ID, Name: "Proved"})
-		if check(t, err); len(proofs.Items) != 1 {
+		if harness.Check(t, err); len(proofs.Items) != 1 {
 			t.Errorf("contract %d completed after %d proofs, want 1", c.ID, len(proofs.Items))
 		}
 		host := net.Host(t, c.Host.String())
-		daemon := api(t, host)
+		daemon := host.Connect(t)
 		var wallet client.Wallet
 		harness.Eventually(t, "a host to withdraw", func() bool {
 			wallet, err = daemon.Wallet(t.Context())
-			check(t, err)
+			harness.Check(t, err)
 			return wallet.Credit.ToInt().Sign() == 0 && wallet.Balance.ToInt().Cmp(before[host]) > 0
 		})
 		gain := new(big.Int).Sub(wallet.Balance.ToInt(), before[host])
@@ -122,7 +122,7 @@ func settle(t *testing.T, net *harness.Devnet) {
 		if gain.Cmp(c.Collateral.ToInt()) <= 0 || gain.Cmp(payout) >= 0 {
 			t.Errorf("%s gained %v wei, want more than its collateral of %v, and its payout of %v less gas", host.Dir, gain, c.Collateral.ToInt(), payout)
 		}
-		harness.Eventually(t, "a host to free its space", func() bool { return len(sectorFiles(t, host)) == 0 })
+		harness.Eventually(t, "a host to free its space", func() bool { return len(host.SectorFiles(t)) == 0 })
 	}
 }
 
@@ -166,7 +166,7 @@ func (p *plaintext) Read(into []byte) (int, error) {
 func search(t *testing.T, dir, text string) (found []string, searched int64) {
 	t.Helper()
 	var content bytes.Buffer
-	check(t, filepath.WalkDir(dir, func(path string, entry fs.DirEntry, err error) error {
+	harness.Check(t, filepath.WalkDir(dir, func(path string, entry fs.DirEntry, err error) error {
 		if content.Reset(); err == nil && !entry.IsDir() {
 			err = readInto(&content, path)
 		}

@@ -19,14 +19,14 @@ func TestRepairsByItself(t *testing.T) {
 	net := startDevnet(t, 9)
 	files := shelf{"film": harness.Data(1, chunkSize+1000), "note": harness.Data(2, 100)}
 	files.put(t, net.Renter)
-	first := allHolders(t, net, api(t, net.Renter), "film")
+	first := allHolders(t, net, net.Renter.Connect(t), "film")
 
 	for _, host := range first[:3] {
 		host.Kill(t)
 	}
-	awaitHealth(t, net.Renter, 3)
+	net.Renter.AwaitHealth(t, "", 3)
 	net.IncreaseTime(t, 2*awayGrace)
-	awaitHealth(t, net.Renter, totalShards)
+	net.Renter.AwaitHealth(t, "", totalShards)
 
 	for _, host := range first[3:] {
 		host.Kill(t)
@@ -39,7 +39,7 @@ func TestThreeTerms(t *testing.T) {
 	files := shelf{"film": harness.Data(1, 2*chunkSize+1000), "note": harness.Data(2, 100)}
 	files.put(t, net.Renter)
 	net.Renter.Must(t, "repair") // or the two short sectors would be repacked later, which is an upload too
-	renter := api(t, net.Renter)
+	renter := net.Renter.Connect(t)
 	received := bytesReceived(t, net.Hosts)
 	if received < 2*totalShards*proof.SectorSize {
 		t.Fatalf("the hosts count only %d bytes received", received)
@@ -53,7 +53,7 @@ func TestThreeTerms(t *testing.T) {
 		files.expect(t, net.Renter)
 	}
 
-	awaitHealth(t, net.Renter, totalShards)
+	net.Renter.AwaitHealth(t, "", totalShards)
 	if again := bytesReceived(t, net.Hosts) - received; again != 0 {
 		t.Errorf("%d renewals sent the hosts %d more bytes", renewals, again)
 	}
@@ -69,10 +69,10 @@ func TestThreeTerms(t *testing.T) {
 		sum.Add(sum, c.Settlement.HostEarned.ToInt())
 	}
 	for host, want := range earned {
-		daemon := api(t, host)
+		daemon := host.Connect(t)
 		harness.Eventually(t, "a host to count what it was paid", func() bool {
 			status, err := daemon.HostStatus(t.Context())
-			check(t, err)
+			harness.Check(t, err)
 			return want.Sign() > 0 && status.Earned.ToInt().Cmp(want) == 0
 		})
 	}
@@ -85,13 +85,13 @@ func TestRecoversFromTheWords(t *testing.T) {
 	// The last changes of each kind must be with the hosts when their commands return.
 	shelf{"draft": harness.Data(3, 5000), "deleted": harness.Data(4, 10)}.put(t, net.Renter)
 	files["papers/tax ü.txt"], files["final"] = harness.Data(5, 200), harness.Data(3, 5000)
-	dying := allHolders(t, net, api(t, net.Renter), "film")[:2]
+	dying := allHolders(t, net, net.Renter.Connect(t), "film")[:2]
 	net.Renter.Put(t, "papers/tax ü.txt", files["papers/tax ü.txt"])
 	net.Renter.Must(t, "mv", "draft", "final")
 	net.Renter.Must(t, "rm", "deleted")
 
 	net.Renter.Kill(t)
-	check(t, os.RemoveAll(net.Renter.Dir))
+	harness.Check(t, os.RemoveAll(net.Renter.Dir))
 	for _, host := range dying {
 		host.Kill(t)
 	}
@@ -113,7 +113,7 @@ func TestRecoversFromTheWords(t *testing.T) {
 }
 
 func TestReplacesCheats(t *testing.T) {
-	takeTurn(t)
+	harness.TakeTurn(t)
 	// A challenge must be worth its fee, though a contract holds only a few sectors.
 	net := harness.Start(t, harness.Options{Hosts: 8, Set: []string{
 		"renter.collateral_rate=1000 ETH/TB/month", "renter.contract_size=200 MB",
@@ -121,15 +121,15 @@ func TestReplacesCheats(t *testing.T) {
 	}})
 	files := shelf{"film": harness.Data(1, 4*chunkSize)}
 	files.put(t, net.Renter)
-	renter := api(t, net.Renter)
+	renter := net.Renter.Connect(t)
 	cheats := allHolders(t, net, renter, "film")[:2]
 
 	// One spoils its sectors and the other deletes them, again each time that they are mended.
 	cheat := func() {
-		for path, info := range sectorFiles(t, cheats[0]) {
-			check(t, os.WriteFile(path, harness.Data(9, int(info.Size())), 0o600))
+		for path, info := range cheats[0].SectorFiles(t) {
+			harness.Check(t, os.WriteFile(path, harness.Data(9, int(info.Size())), 0o600))
 		}
-		for path := range sectorFiles(t, cheats[1]) {
+		for path := range cheats[1].SectorFiles(t) {
 			_ = os.Remove(path) // the host may have just done so
 		}
 	}
@@ -140,7 +140,7 @@ func TestReplacesCheats(t *testing.T) {
 	harness.Eventually(t, "both cheats to be slashed", func() bool {
 		cheat()
 		challenged, slashed := len(contractsIn(t, renter, "Challenged")), len(contractsIn(t, renter, "Invalidated"))
-		if challenged > 0 && challenged+slashed == len(cheats) && len(holders(t, net, renter, "film")) == totalShards {
+		if challenged > 0 && challenged+slashed == len(cheats) && len(net.Holders(t, renter, "film")) == totalShards {
 			net.IncreaseTime(t, proofWindow+time.Minute)
 		} else {
 			net.IncreaseTime(t, 5*time.Second)
@@ -155,10 +155,10 @@ func TestReplacesCheats(t *testing.T) {
 		if s.HostEarned.ToInt().Sign() != 0 || s.CollateralReturned.ToInt().Cmp(c.Collateral.ToInt()) >= 0 || s.Burned.ToInt().Sign() <= 0 {
 			t.Errorf("contract %d, with collateral of %v, settled as %+v", c.ID, c.Collateral, *s)
 		}
-		daemon := api(t, host)
+		daemon := host.Connect(t)
 		harness.Eventually(t, "a slashed host to tell its operator", func() bool {
 			alerts, err := daemon.Alerts(t.Context())
-			check(t, err)
+			harness.Check(t, err)
 			return slices.ContainsFunc(alerts, func(a client.Alert) bool { return strings.HasPrefix(a.ID, "host/slashed/") })
 		})
 	}

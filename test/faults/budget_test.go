@@ -27,7 +27,7 @@ func TestShortBudgetRenewsEnoughToKeepFiles(t *testing.T) {
 	net.awaitClocks(t, net.Nodes()...)
 	net.Renter.Expect(t, "film", film)
 	status, err := net.api.RenterStatus(t.Context())
-	check(t, err)
+	harness.Check(t, err)
 	spent, budget := status.Spending.Total.ToInt(), status.Spending.Budget.ToInt()
 	if spent.Cmp(budget) > 0 {
 		t.Errorf("the renter spent %v wei of a budget of %v", spent, budget)

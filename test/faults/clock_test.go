@@ -19,10 +19,10 @@ func (n *network) awaitClocks(t *testing.T, nodes ...*harness.Node) {
 	t.Helper()
 	now := n.Now(t)
 	for _, node := range nodes {
-		api := connect(t, node)
+		api := node.Connect(t)
 		harness.Eventually(t, node.Dir+" to catch up with the chain", func() bool {
 			status, err := api.Status(t.Context())
-			check(t, err)
+			harness.Check(t, err)
 			return int64(status.Chain.Time) >= now
 		})
 	}

@@ -27,9 +27,6 @@ func init() {
 	flag.DurationVar(&harness.Timeout, "patience", harness.Timeout, "how long one command or one wait may take")
 }
 
-// turns bounds how many networks run at once, however many cores there are.
-var turns = make(chan struct{}, 2)
-
 // A layout is a market's size, and its renter's coding. Hosts beyond the shards are spares.
 type layout struct{ hosts, data, parity int }
 
@@ -43,32 +40,18 @@ type network struct {
 // start waits for the test's turn, and starts a devnet with these settings on every node.
 func start(t *testing.T, l layout, settings ...string) *network {
 	t.Helper()
-	if testing.Short() {
-		t.Skip("starts a network of processes")
-	}
-	t.Parallel()
-	turns <- struct{}{}
-	t.Cleanup(func() { <-turns })
-
+	harness.TakeTurn(t)
 	coding := []string{fmt.Sprint("renter.data_shards=", l.data), fmt.Sprint("renter.parity_shards=", l.parity)}
 	settings = slices.Concat(coding, settings)
 	devnet := harness.Start(t, harness.Options{Hosts: l.hosts, Set: settings})
-	return &network{Devnet: devnet, api: connect(t, devnet.Renter), settings: settings}
-}
-
-func connect(t *testing.T, node *harness.Node) *client.Client {
-	t.Helper()
-	api, err := client.Open(node.Dir)
-	check(t, err)
-	t.Cleanup(api.Close)
-	return api
+	return &network{Devnet: devnet, api: devnet.Renter.Connect(t), settings: settings}
 }
 
 // loseRenter destroys all of the renter but its words.
 func (n *network) loseRenter(t *testing.T) {
 	t.Helper()
 	n.Renter.Kill(t)
-	check(t, os.RemoveAll(n.Renter.Dir))
+	harness.Check(t, os.RemoveAll(n.Renter.Dir))
 }
 
 // restoreRenter puts a new folder, made from the words, in the lost renter's place.
@@ -79,7 +62,7 @@ func (n *network) restoreRenter(t *testing.T) {
 		flags = append(flags, "--set", setting)
 	}
 	n.Renter = n.NewRenter(t, n.Renter.Words, flags...)
-	n.api = connect(t, n.Renter)
+	n.api = n.Renter.Connect(t)
 }
 
 // putCommand is a put that has not run yet, for a test that looks at how it ends.
@@ -100,12 +83,5 @@ func startAll(t *testing.T, hosts []*harness.Node) {
 	t.Helper()
 	for _, host := range hosts {
 		host.Start(t)
-	}
-}
-
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
 	}
 }

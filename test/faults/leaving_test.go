@@ -66,7 +66,7 @@ func (n *network) retireHolder(t *testing.T, name string) (leaving *harness.Node
 func (n *network) forbidCriticalAlerts(t *testing.T) {
 	t.Helper()
 	alerts, err := n.api.SubscribeAlerts(t.Context())
-	check(t, err)
+	harness.Check(t, err)
 	done := make(chan struct{})
 	t.Cleanup(func() { <-done })
 	go func() {
@@ -91,7 +91,7 @@ func (n *network) forbidCriticalAlerts(t *testing.T) {
 func (n *network) wantHealthy(t *testing.T) {
 	t.Helper()
 	health, err := n.api.Health(t.Context())
-	check(t, err)
+	harness.Check(t, err)
 	if health.Status != "ok" {
 		t.Fatalf("/health says %q", health.Status)
 	}

@@ -13,7 +13,7 @@ import (
 func (n *network) contracts(t *testing.T) map[*harness.Node]client.Contract {
 	t.Helper()
 	page, err := n.api.RenterContracts(t.Context(), client.Query{Open: true})
-	check(t, err)
+	harness.Check(t, err)
 	contracts := map[*harness.Node]client.Contract{}
 	for _, c := range page.Items {
 		contracts[n.Host(t, c.Host.String())] = c
@@ -62,49 +62,27 @@ func (n *network) awaitRenewals(t *testing.T, want int) {
 	})
 }
 
-// holders returns the hosts that have good shards of a file, in the shards' order.
-func (n *network) holders(t *testing.T, name string) (hosts []*harness.Node) {
-	t.Helper()
-	shards, err := n.api.Shards(t.Context(), name)
-	check(t, err)
-	for _, shard := range shards {
-		if shard.Good {
-			hosts = append(hosts, n.Host(t, shard.Host.String()))
-		}
-	}
-	return hosts
-}
-
-// awaitHealth waits until ls shows so many good shards of a file.
-func (n *network) awaitHealth(t *testing.T, name string, goodShards int) {
-	t.Helper()
-	harness.Eventually(t, fmt.Sprintf("%s to have %d good shards", name, goodShards), func() bool {
-		files := n.Renter.Files(t, name)
-		return len(files) == 1 && files[0].GoodShards == goodShards
-	})
-}
-
 // awaitFullHealth waits until every shard of a file is good, and returns their hosts.
 func (n *network) awaitFullHealth(t *testing.T, name string) []*harness.Node {
 	t.Helper()
 	file, err := n.api.Stat(t.Context(), name)
-	check(t, err)
-	n.awaitHealth(t, name, int(file.TotalShards))
-	return n.holders(t, name)
+	harness.Check(t, err)
+	n.Renter.AwaitHealth(t, name, int(file.TotalShards))
+	return n.Holders(t, n.api, name)
 }
 
 // hasMovedOff reports whether every shard of a file is good, and none of them is with the host.
 func (n *network) hasMovedOff(t *testing.T, name string, host *harness.Node) bool {
 	t.Helper()
 	file := n.Renter.Files(t, name)[0]
-	holders := n.holders(t, name)
+	holders := n.Holders(t, n.api, name)
 	return file.GoodShards == file.TotalShards && len(holders) == file.TotalShards && !slices.Contains(holders, host)
 }
 
 func (n *network) alerts(t *testing.T) []client.Alert {
 	t.Helper()
 	alerts, err := n.api.Alerts(t.Context())
-	check(t, err)
+	harness.Check(t, err)
 	return alerts
 }
 

@@ -45,10 +45,9 @@ func TestFileOutlastsOutageOfMostHosts(t *testing.T) {
 func TestOwnOutageBlamesNoHost(t *testing.T) {
 	net := start(t, layout{hosts: 5, data: 2, parity: 1}, highStakes...)
 	endpoint, err := chaintest.NewProxy(net.RPC, 1)
-	check(t, err)
+	harness.Check(t, err)
 	t.Cleanup(func() { endpoint.Close() })
-	uplink := newCable(t)
-	net.routeHostsThrough(t, uplink)
+	uplink := net.layCable(t)
 	net.Renter.Restart(t, "--rpc", endpoint.URL())
 	film := harness.Data(1, 1<<20)
 	net.Renter.Put(t, "film", film)
@@ -56,14 +55,14 @@ func TestOwnOutageBlamesNoHost(t *testing.T) {
 	net.wantChallengesWorthwhile(t)
 	auctions := net.auctionCount(t)
 
-	check(t, endpoint.Set(chaintest.Faults{Down: true}))
+	harness.Check(t, endpoint.Set(chaintest.Faults{Down: true}))
 	uplink.pullOut()
 	// Its clock stands still, so no audit would fall due to show it that the hosts are out of reach.
 	net.Renter.Fails(t, "audit")
 	net.IncreaseTime(t, 3*day)
 	net.Renter.Fails(t, "audit")
 	// The worse order: it learns how much time has passed before any host can answer.
-	check(t, endpoint.Set(chaintest.Faults{}))
+	harness.Check(t, endpoint.Set(chaintest.Faults{}))
 	net.awaitClocks(t, net.Renter)
 	uplink.plugIn()
 
@@ -92,7 +91,7 @@ func (n *network) wantChallengesWorthwhile(t *testing.T) {
 func (n *network) wantNoChallenges(t *testing.T) {
 	t.Helper()
 	challenges, err := n.api.Events(t.Context(), client.EventQuery{Name: "Challenged"})
-	check(t, err)
+	harness.Check(t, err)
 	for _, challenge := range challenges.Items {
 		t.Errorf("the renter challenged contract %d", challenge.Contract)
 	}
@@ -101,6 +100,6 @@ func (n *network) wantNoChallenges(t *testing.T) {
 func (n *network) auctionCount(t *testing.T) int {
 	t.Helper()
 	auctions, err := n.api.Auctions(t.Context(), client.Query{})
-	check(t, err)
+	harness.Check(t, err)
 	return len(auctions.Items)
 }

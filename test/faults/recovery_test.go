@@ -82,7 +82,7 @@ func TestRestoredInLastHoursRenewsAndRecovers(t *testing.T) {
 	net.awaitRenewals(t, 3)
 	harness.Eventually(t, "the recovery", func() bool {
 		status, err := net.api.RenterStatus(t.Context())
-		check(t, err)
+		harness.Check(t, err)
 		return status.Recovered
 	})
 	net.expectAlbum(t, "photos")
@@ -101,7 +101,7 @@ func (n *network) putAlbum(t *testing.T, folder string) {
 	t.Helper()
 	dir := t.TempDir()
 	for name, data := range album() {
-		check(t, os.WriteFile(filepath.Join(dir, name), data, 0o600))
+		harness.Check(t, os.WriteFile(filepath.Join(dir, name), data, 0o600))
 	}
 	n.Renter.Must(t, "put", dir, folder)
 }
@@ -112,7 +112,7 @@ func (n *network) expectAlbum(t *testing.T, folder string) {
 	n.Renter.Must(t, "get", folder, dir)
 	for name, want := range album() {
 		got, err := os.ReadFile(filepath.Join(dir, name))
-		check(t, err)
+		harness.Check(t, err)
 		if !bytes.Equal(got, want) {
 			t.Fatalf("%s/%s came back as other bytes", folder, name)
 		}

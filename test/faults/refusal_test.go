@@ -36,7 +36,7 @@ func TestRefusingHostsCountAsFailed(t *testing.T) {
 		Host   string
 		Passed bool
 	}
-	check(t, json.Unmarshal([]byte(audit.Stdout), &results))
+	harness.Check(t, json.Unmarshal([]byte(audit.Stdout), &results))
 	if len(results) != len(net.Hosts) {
 		t.Errorf("audit has %d results, want %d", len(results), len(net.Hosts))
 	}
@@ -86,9 +86,9 @@ func standIn(t *testing.T, host *harness.Node, multiaddrs []string) {
 	var wallet struct{ Words string }
 	host.JSON(t, &wallet, "wallet", "words")
 	hostKeys, err := keys.FromWords(wallet.Words)
-	check(t, err)
+	harness.Check(t, err)
 	identity, err := crypto.UnmarshalEd25519PrivateKey(hostKeys.Peer())
-	check(t, err)
+	harness.Check(t, err)
 	refusal := frozenFrame(t)
 
 	host.Stop(t)
@@ -97,7 +97,7 @@ func standIn(t *testing.T, host *harness.Node, multiaddrs []string) {
 		libp2p.ListenAddrStrings(multiaddrs...),
 		transport.Options(time.Minute, transport.ListenerWindow),
 	)
-	check(t, err)
+	harness.Check(t, err)
 	t.Cleanup(func() { peer.Close() })
 	peer.SetStreamHandler("/usnode/contract/1", func(stream p2p.Stream) {
 		defer stream.Close()
@@ -112,7 +112,7 @@ func frozenFrame(t *testing.T) []byte {
 	t.Helper()
 	const kindRefusal, codeFrozen = 0, uint8(8)
 	body, err := rlp.EncodeToBytes([]any{codeFrozen, "the contract is being renewed"})
-	check(t, err)
+	harness.Check(t, err)
 	header := binary.BigEndian.AppendUint32([]byte{kindRefusal}, uint32(len(body)))
 	return append(header, body...)
 }

@@ -2,6 +2,7 @@ package faults
 
 import (
 	"bytes"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -75,32 +76,25 @@ type sectorFile struct {
 // putSlab stores a file of one slab, and returns the sector that the host got of it.
 func (n *network) putSlab(t *testing.T, name string, data []byte, host *harness.Node) sectorFile {
 	t.Helper()
-	before := sectorPaths(t, host)
+	before := host.SectorFiles(t)
 	n.Renter.Put(t, name, data)
-	added := slices.DeleteFunc(sectorPaths(t, host), func(path string) bool { return slices.Contains(before, path) })
+	added := slices.DeleteFunc(slices.Collect(maps.Keys(host.SectorFiles(t))), func(path string) bool { return before[path] != nil })
 	if len(added) != 1 {
 		t.Fatalf("%s added the sectors %q, want one", name, added)
 	}
 	right, err := os.ReadFile(added[0])
-	check(t, err)
+	harness.Check(t, err)
 	return sectorFile{added[0], right}
-}
-
-func sectorPaths(t *testing.T, host *harness.Node) []string {
-	t.Helper()
-	paths, err := filepath.Glob(filepath.Join(host.Dir, "sectors", "*", "*.sector"))
-	check(t, err)
-	return paths
 }
 
 func (s sectorFile) flipByte(t *testing.T) {
 	t.Helper()
 	file, err := os.OpenFile(s.path, os.O_WRONLY, 0)
-	check(t, err)
+	harness.Check(t, err)
 	defer file.Close()
 	middle := len(s.right) / 2
 	_, err = file.WriteAt([]byte{^s.right[middle]}, int64(middle))
-	check(t, err)
+	harness.Check(t, err)
 }
 
 // isIntact is false too while the file is missing, as it may be in the midst of its mending.

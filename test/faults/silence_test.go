@@ -40,7 +40,7 @@ func TestPutTurnsFromSilentHostsToSpares(t *testing.T) {
 		}
 	}
 	// Three of the first six answer, so a fourth shard is with a spare.
-	holders := slices.DeleteFunc(net.holders(t, "film"), func(host *harness.Node) bool { return slices.Contains(silent, host) })
+	holders := slices.DeleteFunc(net.Holders(t, net.api, "film"), func(host *harness.Node) bool { return slices.Contains(silent, host) })
 	if len(holders) < 4 {
 		t.Errorf("%d hosts that answer have a shard, want at least 4", len(holders))
 	}
@@ -70,7 +70,7 @@ func suspend(t *testing.T, hosts []*harness.Node) {
 	t.Helper()
 	for _, host := range hosts {
 		pid := host.PID
-		check(t, syscall.Kill(pid, syscall.SIGSTOP))
-		t.Cleanup(func() { check(t, syscall.Kill(pid, syscall.SIGCONT)) })
+		harness.Check(t, syscall.Kill(pid, syscall.SIGSTOP))
+		t.Cleanup(func() { harness.Check(t, syscall.Kill(pid, syscall.SIGCONT)) })
 	}
 }

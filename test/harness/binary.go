@@ -1,5 +1,5 @@
 // Package harness runs the real usnode binary for end-to-end tests. It knows the
-// product only as a script would: by its commands, its JSON and devnet.json.
+// product only as a script would: by its commands, its JSON, its API and its folders.
 //
 // A test starts a network with [Start], and runs commands on its nodes:
 //

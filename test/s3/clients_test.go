@@ -29,9 +29,9 @@ func testRclone(t *testing.T, renter *harness.Node) {
 	// One file changes, one goes, one is renamed and one is only touched: the last two are copies.
 	writeFile(t, tree, "c++/a+b.h", []byte("c++/a-b.h"))
 	rclone.fails("1 differences found", "check", tree, "usnode:synced")
-	check(t, os.Remove(filepath.Join(tree, "empty")))
-	check(t, os.Rename(filepath.Join(tree, "100%", "%20%2F%zz"), filepath.Join(tree, "100%", "re+named %")))
-	check(t, os.Chtimes(filepath.Join(tree, "large.bin"), time.Time{}, time.Unix(1e9, 0)))
+	harness.Check(t, os.Remove(filepath.Join(tree, "empty")))
+	harness.Check(t, os.Rename(filepath.Join(tree, "100%", "%20%2F%zz"), filepath.Join(tree, "100%", "re+named %")))
+	harness.Check(t, os.Chtimes(filepath.Join(tree, "large.bin"), time.Time{}, time.Unix(1e9, 0)))
 	rclone.must("sync", "--track-renames", tree, "usnode:synced")
 	rclone.must("check", "--download", tree, "usnode:synced")
 
@@ -132,14 +132,14 @@ func testAWSCLI(t *testing.T, renter *harness.Node) {
 
 func fetch(t *testing.T, url, byteRange string) (int, []byte) {
 	req, err := http.NewRequestWithContext(t.Context(), http.MethodGet, strings.TrimSpace(url), nil)
-	check(t, err)
+	harness.Check(t, err)
 	if byteRange != "" {
 		req.Header.Set("Range", byteRange)
 	}
 	resp, err := http.DefaultClient.Do(req)
-	check(t, err)
+	harness.Check(t, err)
 	defer resp.Body.Close()
 	body, err := io.ReadAll(resp.Body)
-	check(t, err)
+	harness.Check(t, err)
 	return resp.StatusCode, body
 }

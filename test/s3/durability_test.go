@@ -54,17 +54,17 @@ func snapshot(t *testing.T, client *s3.Client) string {
 	t.Helper()
 	var text strings.Builder
 	buckets, err := client.ListBuckets(t.Context(), &s3.ListBucketsInput{Prefix: new("kept")})
-	check(t, err)
+	harness.Check(t, err)
 	for _, bucket := range buckets.Buckets {
 		fmt.Fprintln(&text, *bucket.Name, bucket.CreationDate)
 		listing, err := client.ListObjectsV2(t.Context(), &s3.ListObjectsV2Input{Bucket: bucket.Name})
-		check(t, err)
+		harness.Check(t, err)
 		for _, o := range listing.Contents {
 			got, err := client.GetObject(t.Context(), &s3.GetObjectInput{Bucket: bucket.Name, Key: o.Key})
-			check(t, err)
+			harness.Check(t, err)
 			data, err := io.ReadAll(got.Body)
-			check(t, err)
-			check(t, got.Body.Close())
+			harness.Check(t, err)
+			harness.Check(t, got.Body.Close())
 			fmt.Fprintf(&text, "%s %s %v %s %v %s %x\n", *o.Key, *got.ETag, got.LastModified, *got.ContentType, got.Metadata, aws.ToString(got.ChecksumCRC32), sha256.Sum256(data))
 		}
 	}
@@ -76,13 +76,13 @@ func testSpool(t *testing.T, renter *harness.Node) {
 	renter.Restart(t, "--set", "s3.spool_delay=1h")
 	client := sdk(renter.S3.URL, renter)
 	_, err := client.CreateBucket(t.Context(), &s3.CreateBucketInput{Bucket: new("kept")})
-	check(t, err)
+	harness.Check(t, err)
 	for i := range byte(spooledObjects) {
 		_, err := client.PutObject(t.Context(), &s3.PutObjectInput{
 			Bucket: new("kept"), Key: new(fmt.Sprint("small/", i)), Body: bytes.NewReader(harness.Data(i, 1000*int(i))),
 			ContentType: new("text/x-test"), Metadata: map[string]string{"number": fmt.Sprint(i)},
 		})
-		check(t, err)
+		harness.Check(t, err)
 	}
 	acknowledged, before := time.Now(), snapshot(t, client)
 
@@ -114,22 +114,22 @@ func testRecovery(t *testing.T, net *harness.Devnet) {
 	client := sdk(old.S3.URL, old)
 	bucket, key := new("kept"), new("joined")
 	upload, err := client.CreateMultipartUpload(t.Context(), &s3.CreateMultipartUploadInput{Bucket: bucket, Key: key, Metadata: map[string]string{"from": "parts"}})
-	check(t, err)
+	harness.Check(t, err)
 	var parts []types.CompletedPart
 	for i, size := range []int{5 << 20, 100} {
 		number := new(int32(i + 1))
 		part, err := client.UploadPart(t.Context(), &s3.UploadPartInput{Bucket: bucket, Key: key, UploadId: upload.UploadId, PartNumber: number, Body: bytes.NewReader(harness.Data(9, size))})
-		check(t, err)
+		harness.Check(t, err)
 		parts = append(parts, types.CompletedPart{PartNumber: number, ETag: part.ETag})
 	}
 	_, err = client.CompleteMultipartUpload(t.Context(), &s3.CompleteMultipartUploadInput{
 		Bucket: bucket, Key: key, UploadId: upload.UploadId, MultipartUpload: &types.CompletedMultipartUpload{Parts: parts}})
-	check(t, err)
+	harness.Check(t, err)
 	old.Put(t, "kept/native", []byte("from the command line"))
 	old.Restart(t, "--set", "s3.spool_delay=1s")
 	client = sdk(old.S3.URL, old)
 	_, err = client.CreateBucket(t.Context(), &s3.CreateBucketInput{Bucket: new("kept-empty")})
-	check(t, err)
+	harness.Check(t, err)
 	before := snapshot(t, client)
 	if lines := strings.Count(before, "\n"); lines != spooledObjects+4 {
 		t.Fatalf("want two buckets and %d objects; got:\n%s", spooledObjects+2, before)
@@ -137,7 +137,7 @@ func testRecovery(t *testing.T, net *harness.Devnet) {
 	awaitUploaded(t, old)
 
 	old.Kill(t)
-	check(t, os.RemoveAll(old.Dir))
+	harness.Check(t, os.RemoveAll(old.Dir))
 	restored := net.NewRenter(t, old.Words)
 	restored.Must(t, "recover")
 	if after := snapshot(t, sdk(restored.S3.URL, old)); after != before {

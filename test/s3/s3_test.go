@@ -29,13 +29,6 @@ func TestS3(t *testing.T) {
 	testRecovery(t, net)
 }
 
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 // A tool is an installed client. It sees none of the user's environment or configuration.
 type tool struct {
 	*testing.T
@@ -95,17 +88,17 @@ func (c *tool) fails(saying string, args ...string) {
 func writeFile(t *testing.T, dir, name string, data []byte) string {
 	t.Helper()
 	path := filepath.Join(dir, filepath.FromSlash(name))
-	check(t, os.MkdirAll(filepath.Dir(path), 0o755))
-	check(t, os.WriteFile(path, data, 0o644))
+	harness.Check(t, os.MkdirAll(filepath.Dir(path), 0o755))
+	harness.Check(t, os.WriteFile(path, data, 0o644))
 	return path
 }
 
 // sourceTree returns a copy of part of Go's own source, with awkward names added.
 func sourceTree(t *testing.T) string {
 	goroot, err := exec.CommandContext(t.Context(), "go", "env", "GOROOT").Output()
-	check(t, err)
+	harness.Check(t, err)
 	dir := t.TempDir()
-	check(t, os.CopyFS(dir, os.DirFS(filepath.Join(strings.TrimSpace(string(goroot)), "src", "encoding"))))
+	harness.Check(t, os.CopyFS(dir, os.DirFS(filepath.Join(strings.TrimSpace(string(goroot)), "src", "encoding"))))
 	awkward := []string{"with space/ lead and trail .txt", "größe/日本語 🙂.txt", "c++/a+b.h", "100%/%20%2F%zz", "a&b=c;d,e#f@g'h"}
 	for _, name := range awkward {
 		writeFile(t, dir, name, []byte(name))
@@ -119,7 +112,7 @@ func sourceTree(t *testing.T) string {
 func digests(t *testing.T, dir string) map[string]string {
 	all := map[string]string{}
 	tree := os.DirFS(dir)
-	check(t, fs.WalkDir(tree, ".", func(name string, entry fs.DirEntry, err error) error {
+	harness.Check(t, fs.WalkDir(tree, ".", func(name string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.IsDir() {
 			return err
 		}
