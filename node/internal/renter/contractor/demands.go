@@ -128,7 +128,9 @@ func (d *Demands) await(ctx context.Context, one *demand, patience, longest time
 		if coming {
 			giveUpAt = time.Now().Add(patience)
 		}
-		return shortage != nil || met() || time.Now().After(giveUpAt)
+		// Too few for all that was asked may yet be enough for the caller, once those on their way have come.
+		hopeless := shortage != nil && (!coming || errs.IsMoney(shortage))
+		return hopeless || met() || time.Now().After(giveUpAt)
 	})
 	if met() {
 		return nil
