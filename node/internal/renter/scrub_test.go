@@ -1,0 +1,50 @@
+package renter
+
+import (
+	"bytes"
+	"os"
+	"testing"
+
+	"github.com/usnode/usnode/proof"
+)
+
+func TestWhatAHostsScrubFindsIsMendedInPlaceAndRenewed(t *testing.T) {
+	w, ctx := newWorld(t, 2), t.Context()
+	r := w.renter("renter.data_shards=1", "renter.parity_shards=1")
+	data := content(1, 3*proof.SectorSize)
+	r.put("f", data)
+	h, id := r.holder("f", 0)
+	other, _ := r.holder("f", 1)
+	// The audit before the renewal passes, as it would in a large contract, so only the host can say what it has lost.
+	w.ok(r.links.Probe(ctx, r.links.Get(id)))
+
+	path := h.sectorFiles()[0]
+	right := must(os.ReadFile(path))
+	spoiled := bytes.Clone(right)
+	spoiled[len(spoiled)/2] ^= 1
+	w.ok(os.WriteFile(path, spoiled, 0o600))
+	if report := must(h.Scrub(ctx)); report.Corrupt != 1 {
+		t.Fatalf("the scrub found %+v", report)
+	}
+
+	uploaded := r.uploaded()
+	w.ok(r.keeper.Alone(ctx, func() error { // so that nothing is mended before it is counted
+		if must(r.Contractor.Renew(ctx, id))[0].Err == nil {
+			t.Error("the host renewed with a sector missing")
+		}
+		if s := r.standing(h); s.Damaged != 1 || s.AuditsFailed != 0 {
+			t.Errorf("%d sectors are known as damaged, after %d failed audits", s.Damaged, s.AuditsFailed)
+		}
+		return nil
+	}))
+	w.until("the sector is mended", func() bool { return r.goodShards("f") == 2 })
+	if sent := r.uploaded() - uploaded; sent != proof.SectorSize || !bytes.Equal(must(os.ReadFile(path)), right) {
+		t.Errorf("the host's file is not that one sector again, after %d bytes were sent", sent)
+	}
+	w.ok(must(r.Contractor.Renew(ctx, id))[0].Err)
+	if s := r.standing(h); s.Ledger.Renews != id || !s.Usable || s.Latest.Sectors != 3 {
+		t.Errorf("it stands as %+v", s)
+	}
+	other.stop()
+	r.has("f", data)
+}
