@@ -75,7 +75,7 @@ func spanOf(w http.ResponseWriter, r *http.Request, f files.FileInfo) (span, err
 func (s *Server) download(w http.ResponseWriter, r *http.Request) error {
 	ctx, name := r.Context(), strings.TrimPrefix(r.URL.Path, filesPath)
 	for {
-		info, err := s.Renter.Stat(ctx, name)
+		info, err := s.Renter.Lookup(ctx, name)
 		if err != nil {
 			return err
 		}

@@ -124,7 +124,7 @@ func (r renterOwner) FlushSpool(ctx context.Context) error {
 
 func (r renterOwner) Ticket(ctx context.Context, name string) (client.Ticket, error) {
 	return run(ctx, r.s, func(ctx context.Context) (client.Ticket, error) {
-		_, err := r.s.Renter.Stat(ctx, name)
+		_, err := r.s.Renter.Lookup(ctx, name)
 		return r.s.newTicket(name, time.Now()), err
 	})
 }

@@ -51,6 +51,7 @@ type Overseer interface {
 // Files is a renter's files.
 type Files interface {
 	List(context.Context, files.Listing) ([]files.FileInfo, bool, error)
+	Lookup(ctx context.Context, name string) (files.FileInfo, error)
 	Stat(ctx context.Context, name string) (files.FileInfo, error)
 	Shards(ctx context.Context, name string) ([]slab.Shard, error)
 	Read(ctx context.Context, name string, offset, length int64) (*files.Download, error)

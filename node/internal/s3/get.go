@@ -32,7 +32,7 @@ func (c *call) getObject() error {
 
 // sendObject settles the conditions and the range first, because a download costs money.
 func (c *call) sendObject() error {
-	f, err := c.files.Stat(c.ctx, c.name())
+	f, err := c.files.Lookup(c.ctx, c.name())
 	if err != nil {
 		return err
 	}

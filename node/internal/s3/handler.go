@@ -28,7 +28,7 @@ type Config struct {
 // Files is all that the gateway may do with a renter's files.
 type Files interface {
 	List(context.Context, files.Listing) ([]files.FileInfo, bool, error)
-	Stat(ctx context.Context, name string) (files.FileInfo, error)
+	Lookup(ctx context.Context, name string) (files.FileInfo, error)
 	Read(ctx context.Context, name string, offset, length int64) (*files.Download, error)
 	PutSpooled(context.Context, files.Upload) error
 	Copy(ctx context.Context, from, to string, attrs func(files.FileInfo) (map[string]string, error)) (files.FileInfo, error)

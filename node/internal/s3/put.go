@@ -28,7 +28,7 @@ func (c *call) describeNew() (map[string]string, error) {
 
 // current returns nil if there is no such file.
 func (c *call) current(name string) (*files.FileInfo, error) {
-	f, err := c.files.Stat(c.ctx, name)
+	f, err := c.files.Lookup(c.ctx, name)
 	if errors.Is(err, errs.ErrNotFound) {
 		return nil, nil
 	}

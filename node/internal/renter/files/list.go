@@ -103,7 +103,19 @@ func (r *Files) inspect(ctx context.Context, name string, fn func(*describer, st
 	})
 }
 
-// Stat describes one file, or returns ErrNotFound.
+// Lookup is Stat without the health of the shards, and so costs the same for a file of any size.
+func (r *Files) Lookup(ctx context.Context, name string) (FileInfo, error) {
+	if err := r.admit(ctx, name); err != nil {
+		return FileInfo{}, err
+	}
+	f, err := r.Store.Read().File(name)
+	if err != nil {
+		return FileInfo{}, fmt.Errorf("%q: %w", name, err)
+	}
+	return r.infoOf(f), nil
+}
+
+// Stat describes one file, or returns ErrNotFound. It reads a row for each of the file's slices.
 func (r *Files) Stat(ctx context.Context, name string) (info FileInfo, err error) {
 	err = r.inspect(ctx, name, func(d *describer, f store.File) (err error) {
 		info, err = d.describe(f)
