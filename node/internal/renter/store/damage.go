@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/usnode/usnode/internal/sqlite"
@@ -54,7 +55,10 @@ func (e *Editor) clearDamage(lineage market.ContractID, roots []proof.Hash) erro
 // changeDamage runs a statement for each sector, and moves the slabs that it concerns to their new placements.
 func (e *Editor) changeDamage(statement string, lineage market.ContractID, roots []proof.Hash) error {
 	for _, root := range roots {
-		if err := e.exec(statement, lineage, root[:]); err != nil {
+		err := e.row([]any{new(bool)}, statement+" RETURNING true", lineage, root[:])
+		if errors.Is(err, ErrNotFound) {
+			continue // nothing has changed
+		} else if err != nil {
 			return err
 		}
 		slabs, err := sqlite.Collect(e.tx, scanRLP[*Slab], "SELECT data FROM shards JOIN slabs ON slabs.id = slab WHERE lineage = ? AND root = ?", lineage, root[:])

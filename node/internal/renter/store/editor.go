@@ -19,6 +19,7 @@ type Editor struct {
 	pins     *pinned
 	doomed   []int64 // the files that it has deleted
 	dropped  int     // how many slices those had
+	released int     // how many shards it has let go
 	lastSlab *Slab
 }
 

@@ -81,6 +81,7 @@ func (e *Editor) reference(slab uint64, holders []market.ContractID, roots []pro
 }
 
 func (e *Editor) release(slab uint64, holders []market.ContractID, roots []proof.Hash) error {
+	e.released += len(holders)
 	for i, holder := range holders {
 		if holder == 0 {
 			continue

@@ -11,6 +11,8 @@ const (
 	trashPrefix = "\x00trash/"
 	// One edit drops at most this many slices, since every paid request waits for it.
 	slicesPerEdit = 64
+	// One step of a sweep frees about this many shards at most: in a large catalogue each costs the write of a page or two.
+	shardsPerSweep = 128
 )
 
 // spare moves to the trash the file that op would destroy, unless its slices can be dropped now.
@@ -56,7 +58,7 @@ func (s *Store) Sweep(ctx context.Context) (swept bool, err error) {
 	}
 	err = s.Edit(ctx, func(e *Editor) error {
 		for _, f := range trash {
-			if e.dropped >= slicesPerEdit || !e.doom(f.ID) {
+			if e.dropped >= slicesPerEdit || e.released >= shardsPerSweep || !e.doom(f.ID) {
 				continue
 			}
 			if err := e.shorten(f); err != nil {
@@ -71,10 +73,18 @@ func (s *Store) Sweep(ctx context.Context) (swept bool, err error) {
 
 // shorten takes slices off the end of a file, and deletes it with the last.
 func (e *Editor) shorten(f File) error {
+	last, err := e.Extents(f.ID, f.Size-1, f.Size, 1)
+	if err != nil {
+		return err
+	}
+	step := slicesPerEdit
+	if len(last) > 0 {
+		step = min(step, max(1, shardsPerSweep/len(last[0].Slab.Holders)))
+	}
 	var slices int
 	var size uint64
-	err := e.row([]any{&slices, &size}, `SELECT count(*), coalesce(min(start), 0)
-		FROM (SELECT start FROM file_slices WHERE file = ? ORDER BY start DESC LIMIT ?)`, f.ID, slicesPerEdit)
+	err = e.row([]any{&slices, &size}, `SELECT count(*), coalesce(min(start), 0)
+		FROM (SELECT start FROM file_slices WHERE file = ? ORDER BY start DESC LIMIT ?)`, f.ID, step)
 	if err != nil {
 		return err
 	}

@@ -6,10 +6,15 @@ import (
 	"sync/atomic"
 	"time"
 
+	"golang.org/x/sync/semaphore"
+
 	"github.com/usnode/usnode/node/internal/renter/link"
 	"github.com/usnode/usnode/node/internal/renter/store"
 	"github.com/usnode/usnode/node/internal/renter/task"
 )
+
+// A transfer needs every host's turn and the database, so it waits for all the removals that are under way.
+const removalsAtOnce = 2 * link.MaxRemovals
 
 // sweep empties the trash. It rests as long as it works, since transfers need the same database.
 func (k *Keeper) sweep(ctx context.Context) (more bool, err error) {
@@ -50,7 +55,17 @@ func (k *Keeper) collectGarbage(ctx context.Context) (more bool, err error) {
 	}
 	version := k.Catalogue.Pushed()
 	var progress atomic.Bool
+	room, deadline := semaphore.NewWeighted(removalsAtOnce), time.Now().Add(passTime)
 	failures := task.InParallel(links, func(i int, l *link.Link) (err error) {
+		share := int64(len(unneeded[i]))
+		if room.Acquire(ctx, share) != nil {
+			return context.Cause(ctx)
+		}
+		defer room.Release(share)
+		if share > 0 && time.Now().After(deadline) {
+			progress.Store(true)
+			return nil
+		}
 		removed := 0
 		if len(unneeded[i]) > 0 && !l.Frozen() {
 			removed, err = l.Remove(ctx, unneeded[i], version)
