@@ -64,25 +64,38 @@ func (h *host) price() *big.Int {
 }
 
 // splitByNeed picks, from the contracts that are due, a few that leave everything k shards: each time
-// the one that helps the most slabs. The rest come in order of how much they hold.
+// the one that helps the most slabs. The rest come in order of how much they hold. A host that has refused
+// may well do so again, and hold the money meanwhile, so it comes after all the others.
 func (p *planner) splitByNeed(due []*host) (core, rest []*host) {
 	rest = slices.Clone(due)
-	slices.SortStableFunc(rest, func(a, b *host) int { return cmp.Compare(b.slabs, a.slabs) })
+	slices.SortStableFunc(rest, func(a, b *host) int { return cmp.Or(a.refusals()-b.refusals(), cmp.Compare(b.slabs, a.slabs)) })
 	if p.Blind {
 		return rest, nil
 	}
+	picked := map[*host]bool{}
 	kept := func(h *host) bool {
-		return slices.Contains(core, h) || h.Renewal == BothSigned || h.Good && h.Lasting && p.Now < p.renewalOpens(h.Chain)
+		return picked[h] || h.Renewal == BothSigned && h.Declined == nil || h.Good && h.Lasting && p.Now < p.renewalOpens(h.Chain)
 	}
 	for len(rest) > 0 {
 		helps := p.helpers(kept)
-		best := slices.MaxFunc(rest, func(a, b *host) int { return cmp.Compare(helps[a.Lineage], helps[b.Lineage]) })
-		if helps[best.Lineage] == 0 {
+		useful := slices.DeleteFunc(slices.Clone(rest), func(h *host) bool { return helps[h.Lineage] == 0 })
+		if len(useful) == 0 {
 			break
 		}
+		best := slices.MaxFunc(useful, func(a, b *host) int {
+			return cmp.Or(b.refusals()-a.refusals(), cmp.Compare(helps[a.Lineage], helps[b.Lineage]))
+		})
+		picked[best] = true
 		core, rest = append(core, best), slices.DeleteFunc(rest, func(h *host) bool { return h == best })
 	}
 	return core, rest
+}
+
+func (h *host) refusals() int {
+	if h.stuck != nil {
+		return 1
+	}
+	return 0
 }
 
 // helpers counts, for each lineage, the slabs that have a sound shard with it and fewer than k with hosts that are kept.
