@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/usnode/usnode/node/internal/renter/policy"
+	"github.com/usnode/usnode/node/internal/renter/slab"
 	"github.com/usnode/usnode/proof"
 )
 
@@ -35,4 +36,15 @@ func TestOpenTransfersHoldBackOnlyTheirOwnSectors(t *testing.T) {
 	w.until("the download's sector is freed", func() bool { return r.mostSectors() == 1 })
 	must(b.Commit())
 	r.has("written", written)
+}
+
+func TestRepairGoesOnWhileUploadsHoldAllTheMemory(t *testing.T) {
+	w, ctx := newWorld(t, 4), t.Context()
+	r := w.renter()
+	r.put("f", content(1, chunk))
+	w.ok(r.Files.Slabs.Memory.Acquire(ctx, slab.UploadMemory))
+	h, _ := r.holder("f", 0)
+	h.stop()
+	r.outwait(h)
+	w.until("the slab is repaired", func() bool { return r.goodShards("f") == 3 })
 }

@@ -2,6 +2,7 @@ package renter
 
 import (
 	"bytes"
+	"fmt"
 	"io"
 	"slices"
 	"testing"
@@ -62,4 +63,18 @@ func TestAnUploadGoesOnWithOtherHostsWhenItsOwnFillUp(t *testing.T) {
 		}
 	}
 	r.has("f", data)
+}
+
+func TestARemovalMakesRoomInFullContracts(t *testing.T) {
+	w, ctx := newWorld(t, 1, "host.space=33 MiB"), t.Context()
+	r := w.renter(append(slices.Clone(oneHost), "renter.contract_size=32 MiB")...)
+	r.putNames("n", 20) // so many that their removal takes a page
+	for i := 0; ; i++ {
+		if _, err := r.Files.Put(ctx, upload(fmt.Sprint("big/", i), content(uint64(i), proof.SectorSize)), policy.Coding{}); err != nil {
+			break
+		}
+	}
+	must(r.Files.RemoveAll(ctx, "n"))
+	must(r.Files.RemoveAll(ctx, "big"))
+	w.until("only the page is left", func() bool { return r.mostSectors() == 1 })
 }

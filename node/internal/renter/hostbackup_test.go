@@ -7,6 +7,7 @@ import (
 
 	"github.com/usnode/usnode/internal/ledger"
 	"github.com/usnode/usnode/market"
+	"github.com/usnode/usnode/node/internal/wire"
 	"github.com/usnode/usnode/proof"
 )
 
@@ -98,4 +99,25 @@ func TestAHostRestoredWithOlderDataIsBroughtUpToDate(t *testing.T) {
 	other.stop()
 	r.has("kept", kept)
 	r.has("added", added)
+}
+
+func TestAHostThatGoesBackToAnEmptyRevisionIsSeenToLackItsShards(t *testing.T) {
+	w := newWorld(t, 3)
+	r := w.renter()
+	r.put("f", content(1, chunk))
+	h, id := r.holder("f", 0)
+	empty := r.contract(id).Posted
+	goBack := func(message any) (drop bool) {
+		if lock, ok := message.(*wire.RevisionResponse); ok {
+			lock.Latest, lock.NoteVersion = market.SignedRevision{Revision: empty}, 0
+		}
+		_, takesNote := message.(*wire.Accepted)
+		return takesNote
+	}
+	h.spoil.Store(&goBack)
+	h.restart()
+	w.until("its shard is damage", func() bool { s := r.standing(h); return s.Damaged == 1 && s.Marks > 0 })
+	if good := r.goodShards("f"); good != 2 {
+		t.Errorf("the file has %d good shards", good)
+	}
 }

@@ -5,13 +5,15 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/usnode/usnode/market"
 	"github.com/usnode/usnode/node/internal/renter/files"
+	"github.com/usnode/usnode/node/internal/renter/link"
 	"github.com/usnode/usnode/node/internal/renter/policy"
-	"github.com/usnode/usnode/node/internal/renter/slab"
 	"github.com/usnode/usnode/node/internal/renter/store"
+	"github.com/usnode/usnode/node/internal/wire"
 )
 
 // putNames adds about a kilobyte to the catalogue for each of count empty files.
@@ -38,19 +40,28 @@ func TestTheCatalogueIsMendedBeforeAnySlab(t *testing.T) {
 		t.Fatalf("the pages are %+v", pages)
 	}
 
-	// With no memory, the slab's repair takes as long as that of a great many would.
-	w.ok(r.Files.Slabs.Memory.Acquire(t.Context(), slab.UploadMemory))
-	dead.stop()
-	r.outwait(dead)
-	w.until("the page is with two hosts that answer", func() bool {
+	pageIsMended := func() bool {
 		holders := r.pages()[0].Holders
 		return len(holders) == 2 && !slices.ContainsFunc(holders, func(id market.ContractID) bool { return !r.links.Get(id).State().Good })
-	})
-	if good := r.goodShards("f"); good != 1 {
-		t.Errorf("the slab has %d good shards before its repair", good)
 	}
-	r.Files.Slabs.Memory.Release(slab.UploadMemory)
-	w.until("the slab is repaired too", func() bool { return r.goodShards("f") == 2 })
+	var writes atomic.Int32
+	watch := func(message any) (drop bool) {
+		if _, wrote := message.(*wire.Signed); wrote && writes.Add(1) == 2 && !pageIsMended() {
+			t.Error("the new host's first sector was not the page")
+		}
+		return false
+	}
+	for _, h := range w.hosts {
+		if len(r.links.Where(func(s link.State) bool { return s.Host == h.address() })) == 0 {
+			h.spoil.Store(&watch)
+		}
+	}
+	dead.stop()
+	r.outwait(dead)
+	w.until("the page and the slab are mended", func() bool { return pageIsMended() && r.goodShards("f") == 2 })
+	if writes.Load() < 2 {
+		t.Errorf("the new host answered %d writes", writes.Load())
+	}
 }
 
 func TestAPageThatMissedAHostIsWrittenAgainWithoutThoseBefore(t *testing.T) {
@@ -84,4 +95,37 @@ func TestAPageThatMissedAHostIsWrittenAgainWithoutThoseBefore(t *testing.T) {
 	if names := r.names(files.Listing{Limit: 1000}); len(names) != 620 {
 		t.Errorf("the host that was away gives back %d of 620 names", len(names))
 	}
+}
+
+func TestPagesFollowTheSlabsWhenMostHostsAreLost(t *testing.T) {
+	w := newWorld(t, 6)
+	r, data := w.renter("renter.data_shards=2", "renter.parity_shards=4"), content(1, 1000)
+	r.put("f", data)
+	r.putNames("n", 20)
+	gone := w.hosts[:4]
+	for _, h := range gone {
+		h.stop()
+	}
+	for _, h := range gone {
+		if !r.standing(h).Lost {
+			r.outwait(h)
+		}
+	}
+	newcomer := w.addHost()
+	w.until("the file and the pages are with the newcomer", func() bool {
+		if r.goodShards("f") < 3 {
+			return false
+		}
+		l := r.links.Get(r.standing(newcomer).Lineage)
+		return slices.Contains(r.pages()[0].Holders, l.ID) && l.HoldsNote(r.catalogue.Publication().Version)
+	})
+	w.until("the owner hears that too few hosts have the catalogue", func() bool { return r.alerted("renter/catalogue") })
+
+	w.hosts[4].stop()
+	r = r.fromWords()
+	w.until("the two that are left give the catalogue", func() bool {
+		_, err := r.Recover(t.Context(), true)
+		return err == nil
+	})
+	r.has("f", data)
 }

@@ -8,6 +8,7 @@ import (
 	"testing/iotest"
 	"time"
 
+	"github.com/usnode/usnode/node/internal/renter/errs"
 	"github.com/usnode/usnode/node/internal/renter/files"
 	"github.com/usnode/usnode/node/internal/renter/policy"
 	"github.com/usnode/usnode/node/internal/renter/store"
@@ -105,4 +106,20 @@ func TestAnInterruptedUploadIsKeptFromItsLastProgress(t *testing.T) {
 		w.ok(shortLived.ExpirePartials(ctx))
 		return len(r.partials()) == 0 && r.mostSectors() == 3
 	})
+}
+
+func TestARetryDuringAnOutageKeepsWhatWasUploaded(t *testing.T) {
+	w := newWorld(t, 1)
+	r, h, data := w.renter(oneHost...), w.hosts[0], content(3, 3*proof.SectorSize)
+	w.putAndBreak(r.Files, "f", bytes.NewReader(data[:2*proof.SectorSize]), r.pauseUntilStored(2*proof.SectorSize))
+	h.stop()
+	w.until("the host is away", func() bool { return r.standing(h).Failing })
+	if _, err := r.Files.Put(t.Context(), upload("f", data), policy.Coding{}); !errors.Is(err, errs.ErrTooFewHosts) {
+		t.Fatalf("with no host: %v", err)
+	}
+	h.restart()
+	w.until("the host is back", func() bool { return r.standing(h).Good })
+	if resumed := r.put("f", data).Resumed; resumed != 2*proof.SectorSize {
+		t.Errorf("%d bytes were resumed", resumed)
+	}
 }

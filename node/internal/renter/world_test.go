@@ -393,9 +393,16 @@ func (r *testRenter) standing(h *testHost) link.State {
 // outwait lets the grace pass for a host that is failing.
 func (r *testRenter) outwait(h *testHost) {
 	r.w.Helper()
-	r.w.until("the absence counts", func() bool { return r.standing(h).MissedAt != 0 })
-	r.w.jump(2 * time.Hour)
-	r.w.until("the host is lost", func() bool { return r.standing(h).Lost })
+	var jumpedAfter uint64
+	r.w.until("the host is lost", func() bool {
+		// An audit at which no other host answers in time breaks the count, so one jump may not do.
+		s := r.standing(h)
+		if !s.Lost && s.MissedAt > jumpedAfter {
+			jumpedAfter = s.MissedAt + 3600
+			r.w.jump(2 * time.Hour)
+		}
+		return s.Lost
+	})
 }
 
 // highStakes make a challenge worth its fee though a contract holds only a sector or two.

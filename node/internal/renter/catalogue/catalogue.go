@@ -124,7 +124,7 @@ func (c *Catalogue) Unpublished() (bool, error) {
 // Describe fills in what the files and the pages need of the hosts.
 func (c *Catalogue) Describe(s *policy.Snapshot) (err error) {
 	p := c.Publication()
-	s.Blind = !p.Recovered
+	s.Blind = !p.Recovered || c.Writable() != nil
 	s.Needs, err = c.Store.Read().Placements()
 	s.PageK = c.kFor(s.Needs)
 	for i, page := range p.Pages {
@@ -163,9 +163,11 @@ func (c *Catalogue) hosts() int {
 	return len(c.Links.EachHost(func(s link.State) bool { return s.Own && s.Running }))
 }
 
-// quorum is how many hosts must take a note or a page: as many as for a slab. Only a
+// quorum is how many hosts must take a note: as many as for a slab. Only a
 // renter that has fewer contracts than its coding has shards makes do with fewer.
-func (c *Catalogue) quorum(k int) int {
-	n := min(c.Coding.Total(), c.hosts())
+func (c *Catalogue) quorum(k int) int { return c.quorumAmong(k, c.hosts()) }
+
+func (c *Catalogue) quorumAmong(k, hosts int) int {
+	n := min(c.Coding.Total(), hosts)
 	return policy.Coding{Data: k, Parity: max(n-k, 0)}.Minimum()
 }

@@ -40,10 +40,15 @@ func lastPage(pages []store.Page) *store.PageRef {
 	return &pages[len(pages)-1].PageRef
 }
 
-// pageHosts are the usable hosts or, if those are too few, all that answer: a page is small, and a removal must be able to make room.
+// pageQuorum is how many hosts must take a page. Lost ones do not count, or the pages could not follow the slabs to new hosts.
+func (c *Catalogue) pageQuorum(k int) int {
+	return c.quorumAmong(k, len(c.Links.EachHost(func(s link.State) bool { return s.Own && s.Running && !s.Lost })))
+}
+
+// pageHosts are the usable hosts or, if those are too few, all that answer: a full contract still has room for a page.
 func (c *Catalogue) pageHosts(k int) (hosts []market.ContractID) {
 	links := c.Links.EachHost(func(s link.State) bool { return s.Usable })
-	if len(links) < c.quorum(k) {
+	if len(links) < c.pageQuorum(k) {
 		links = c.Links.EachHost(func(s link.State) bool { return s.Own && s.Good })
 	}
 	for _, l := range links[:min(len(links), market.MaxHosts)] {
@@ -58,7 +63,7 @@ func (c *Catalogue) pageSize(k int) int {
 }
 
 func (c *Catalogue) writePage(ctx context.Context, k int, previous *store.PageRef, ops []byte, pins *store.Pins) (ref store.PageRef, err error) {
-	hosts, quorum := c.pageHosts(k), c.quorum(k)
+	hosts, quorum := c.pageHosts(k), c.pageQuorum(k)
 	if len(hosts) < quorum {
 		return ref, errs.TooFew(nil, "the catalogue needs %d hosts, and %d answer", quorum, len(hosts))
 	}

@@ -3,7 +3,9 @@ package catalogue
 import (
 	"context"
 	"errors"
+	"fmt"
 
+	"github.com/usnode/usnode/internal/alerts"
 	"github.com/usnode/usnode/node/internal/renter/errs"
 	"github.com/usnode/usnode/node/internal/renter/link"
 	"github.com/usnode/usnode/node/internal/renter/store"
@@ -25,7 +27,7 @@ func (c *Catalogue) Publish(ctx context.Context) error {
 }
 
 // change publishes the catalogue. edit may first take pages away or replace them, and reports whether it has.
-func (c *Catalogue) change(ctx context.Context, edit func(*store.Publication) bool) error {
+func (c *Catalogue) change(ctx context.Context, edit func(*store.Publication) bool) (err error) {
 	if err := c.writing.Enter(ctx); err != nil {
 		return err
 	}
@@ -33,6 +35,7 @@ func (c *Catalogue) change(ctx context.Context, edit func(*store.Publication) bo
 	if err := c.Writable(); err != nil {
 		return err
 	}
+	defer func() { c.alertOn(ctx, err) }()
 	head, err := c.Store.Read().JournalHead()
 	if err != nil {
 		return err
@@ -48,6 +51,19 @@ func (c *Catalogue) change(ctx context.Context, edit func(*store.Publication) bo
 		}
 	}
 	return c.push(ctx, p, k)
+}
+
+// alertOn says for as long as it lasts that the hosts lack changes, and why.
+func (c *Catalogue) alertOn(ctx context.Context, failure error) {
+	unpublished, err := c.Unpublished()
+	if err != nil || ctx.Err() != nil {
+		return
+	}
+	c.Alerts.Set(failure != nil && unpublished && c.Writable() == nil, alerts.Alert{
+		ID: "renter/catalogue", Severity: alerts.Warning,
+		Message: fmt.Sprintf("The hosts may lack the latest list of files, so keep this folder: %v", errs.OneLine(failure)),
+		Action:  errs.CauseOf(failure).Remedy(),
+	})
 }
 
 // advance saves a new version that holds the journal up to head.

@@ -70,7 +70,8 @@ func (c *Catalogue) Recover(ctx context.Context, force bool) (result Recovery, e
 		ID: "renter/recovery", Severity: alerts.Critical,
 		Message: fmt.Sprintf("The files of this account are not recovered yet: %v", err),
 		Action: "Wait for the hosts to return; contracts are renewed meanwhile. If the hosts are gone for good, " +
-			"`usnode recover --force` takes the newest list of files that the others can give.",
+			"`usnode recover --force` takes the newest list of files that the others can give. " +
+			"If they can give none, the files are lost: stop this daemon, so that it renews no more, and start again with new words.",
 	})
 	if err != nil {
 		return result, err

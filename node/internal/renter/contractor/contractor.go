@@ -145,7 +145,7 @@ func (c *Contractor) acquire(ctx context.Context, plan policy.Plan, now uint64) 
 		return failures[0]
 	}
 	if len(due(plan, now, policy.Withdraw)) > 0 {
-		_, err := c.Budget.transact(ctx, c.Ledger.Withdraw(c.Settings.Terms.Renter, c.Budget.Money().Credit), policy.CallGas, nil)
+		err := c.withdraw(ctx)
 		if err != nil && !errs.IsMoney(err) { // the credit is safe where it is
 			return fmt.Errorf("withdraw refunds: %w", err)
 		}
@@ -156,4 +156,18 @@ func (c *Contractor) acquire(ctx context.Context, plan policy.Plan, now uint64) 
 		}
 	}
 	return nil
+}
+
+// withdraw looks at the credit again, since deals may have been signed after the plan was made.
+func (c *Contractor) withdraw(ctx context.Context) error {
+	money, err := c.Budget.read(ctx, 0)
+	if err != nil {
+		return err
+	}
+	money, err = c.unpledged(money)
+	if err != nil || money.Credit.Sign() == 0 {
+		return err
+	}
+	_, err = c.Budget.transact(ctx, c.Ledger.Withdraw(c.Settings.Terms.Renter, money.Credit), policy.CallGas, nil)
+	return err
 }

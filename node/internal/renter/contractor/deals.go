@@ -33,7 +33,13 @@ func (c *Contractor) form(ctx context.Context, actions []policy.Action) []error 
 		taken = append(taken, signer)
 		offers = append(offers, store.Promise{Formation: c.formation(a.Hosts[0], signer, a.Deal)})
 	}
-	return c.offer(ctx, offers, func(i int, sign link.Consent) error { return c.Scout.Prober.Form(ctx, offers[i].Formation, sign) })
+	return c.offer(ctx, offers, func(i int, sign link.Consent) error {
+		err := c.Scout.Prober.Form(ctx, offers[i].Formation, sign)
+		if err != nil {
+			c.Promises.noteRefusal(offers[i].Formation.Host)
+		}
+		return err
+	})
 }
 
 func (c *Contractor) offerRenewals(ctx context.Context, actions []policy.Action) []error {
@@ -43,11 +49,7 @@ func (c *Contractor) offerRenewals(ctx context.Context, actions []policy.Action)
 		offers[i] = store.Promise{Formation: c.formation(s.Host, s.Chain.Terms.Signer, a.Deal), Renews: a.Contract, Lineage: a.Lineage}
 	}
 	return c.offer(ctx, offers, func(i int, sign link.Consent) error {
-		l := c.Links.Get(actions[i].Lineage)
-		if actions[i].Shed {
-			_ = l.Shed(ctx) // the host may renew all the same
-		}
-		return l.Renew(ctx, offers[i].Renews, offers[i].Formation, sign)
+		return c.Links.Get(actions[i].Lineage).Renew(ctx, offers[i].Renews, offers[i].Formation, actions[i].Shed, sign)
 	})
 }
 
@@ -128,13 +130,4 @@ func (c *Contractor) topUp(ctx context.Context, offers []store.Promise) error {
 	}
 	_, err = c.Budget.transact(ctx, c.Ledger.Deposit(me, wei.Sub(needed, credit)), policy.TopUpGas, nil)
 	return err
-}
-
-// creditFor is what a deal takes from the renter's credit: its deposit, less the refund of a contract that it renews.
-func (c *Contractor) creditFor(p store.Promise) *big.Int {
-	s := c.Links.Get(p.Lineage).State()
-	if s.Chain == nil || s.Chain.ID != p.Renews {
-		return p.Formation.Deposit
-	}
-	return wei.AtLeastZero(wei.Sub(p.Formation.Deposit, c.Settings.Refund(&s.Contract, s.Now)))
 }

@@ -47,8 +47,13 @@ func (d *Duties) Start(context.Context) error {
 			d.Alerts.Clear(id)
 		}
 	}
-	for _, a := range due(plan, d.Ledger.Now(), policy.Audit, policy.Cancel, policy.Expire, policy.Challenge, policy.Post, policy.Rate) {
-		name := fmt.Sprint(a.Kind, " ", a.Contract)
+	duties := due(plan, d.Ledger.Now(), policy.Audit, policy.Cancel, policy.Expire, policy.Challenge, policy.Post, policy.Rate)
+	failed, _ := d.failed.Load().(string)
+	if failed != "" && !slices.ContainsFunc(duties, func(a policy.Action) bool { return nameOf(a) == failed }) {
+		d.report(failed, nil)
+	}
+	for _, a := range duties {
+		name := nameOf(a)
 		d.Tasks.Start(name, func(ctx context.Context) {
 			d.report(name, d.carryOut(ctx, a))
 			task.Pause(ctx, d.Pause)
@@ -56,6 +61,8 @@ func (d *Duties) Start(context.Context) error {
 	}
 	return nil
 }
+
+func nameOf(a policy.Action) string { return fmt.Sprint(a.Kind, " ", a.Contract) }
 
 func (d *Duties) carryOut(ctx context.Context, a policy.Action) error {
 	l := d.Links.Get(a.Lineage)

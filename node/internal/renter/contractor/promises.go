@@ -3,6 +3,7 @@ package contractor
 import (
 	"context"
 	"errors"
+	"maps"
 	"math/big"
 	"slices"
 	"sync"
@@ -19,6 +20,9 @@ import (
 
 var errNeverSent = errors.New("its host agreed to a renewal and never sent it")
 
+// A host that has not kept or made a new contract is not offered another for this many seconds, so that others get their turn.
+const refusalLife = 10 * 60
+
 // A promise is a deal that the renter has signed, and that its host may yet send.
 type promise struct {
 	store.Promise
@@ -30,14 +34,15 @@ type Promises struct {
 	db     *store.Store
 	ledger *ledger.Ledger
 
-	mu   sync.Mutex
-	open []promise
+	mu        sync.Mutex
+	open      []promise
+	refusedAt map[common.Address]uint64
 }
 
 // OpenPromises returns those that a store has.
 func OpenPromises(db *store.Store, l *ledger.Ledger) (*Promises, error) {
 	saved, err := db.Promises()
-	p := &Promises{db: db, ledger: l}
+	p := &Promises{db: db, ledger: l, refusedAt: map[common.Address]uint64{}}
 	for _, one := range saved {
 		p.open = append(p.open, promise{Promise: one})
 	}
@@ -91,6 +96,21 @@ func (p *Promises) countersigned(digest common.Hash) {
 	}
 }
 
+func (p *Promises) noteRefusal(host common.Address) {
+	now := p.ledger.Now()
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.refusedAt[host] = now
+}
+
+func (p *Promises) refusing() []common.Address {
+	now := p.ledger.Now()
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	maps.DeleteFunc(p.refusedAt, func(_ common.Address, at uint64) bool { return now > at+refusalLife })
+	return slices.Collect(maps.Keys(p.refusedAt))
+}
+
 // Settle brings the links up to date with the ledger, and forgets the promises that can no longer change anything.
 func (p *Promises) Settle(ctx context.Context, links *link.Set) error {
 	var decided []promise
@@ -102,6 +122,9 @@ func (p *Promises) Settle(ctx context.Context, links *link.Set) error {
 		expired := kept == nil && p.ledger.Now() > one.Formation.Expiry
 		if p.ledger.Ready() && (expired || kept != nil && p.ledger.Confirmed(kept.ActivatedBlock)) {
 			decided = append(decided, one)
+		}
+		if expired && one.Renews == 0 {
+			p.noteRefusal(one.Formation.Host)
 		}
 	}
 	// In between, so that a contract is never seen with neither its promise nor its renewal.

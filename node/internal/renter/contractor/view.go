@@ -2,10 +2,13 @@ package contractor
 
 import (
 	"context"
+	"math/big"
 	"slices"
 
+	"github.com/usnode/usnode/internal/wei"
 	"github.com/usnode/usnode/node/internal/renter/link"
 	"github.com/usnode/usnode/node/internal/renter/policy"
+	"github.com/usnode/usnode/node/internal/renter/store"
 )
 
 // Catalogue says what the files need, so that the contractor need know nothing of them.
@@ -43,8 +46,38 @@ func (v View) Snapshot() (*policy.Snapshot, error) {
 		return nil, err
 	}
 	v.Demands.describe(s)
-	s.Money = v.Budget.Money()
-	return s, nil
+	s.Market.Refusing = v.Promises.refusing()
+	var err error
+	s.Money, err = v.unpledged(v.Budget.Money())
+	return s, err
+}
+
+// unpledged leaves out the credit that hosts are about to take for signed deals. money may be nil.
+func (v View) unpledged(money *policy.Money) (*policy.Money, error) {
+	if money == nil {
+		return nil, nil
+	}
+	pledged, err := v.Promises.sum(func(p store.Promise) *big.Int {
+		if p.Renews != 0 && v.Promises.Of(p.Renews) != policy.BothSigned {
+			return new(big.Int) // it is offered again, and funded then
+		}
+		return v.creditFor(p)
+	})
+	if err != nil {
+		return nil, err
+	}
+	free := *money
+	free.Credit = wei.AtLeastZero(wei.Sub(money.Credit, pledged))
+	return &free, nil
+}
+
+// creditFor is what a deal takes from the renter's credit: its deposit, less the refund of a contract that it renews.
+func (v View) creditFor(p store.Promise) *big.Int {
+	s := v.Links.Get(p.Lineage).State()
+	if s.Chain == nil || s.Chain.ID != p.Renews {
+		return p.Formation.Deposit
+	}
+	return wei.AtLeastZero(wei.Sub(p.Formation.Deposit, v.Budget.Settings.Refund(&s.Contract, s.Now)))
 }
 
 // Plan is what policy makes of that.

@@ -17,7 +17,7 @@ import (
 	"github.com/usnode/usnode/proof"
 )
 
-var errIrregular = errors.New("the file's shards are being moved; try again after `usnode repair`")
+var errIrregular = errors.New("the file's shards are being moved; try again when `usnode plan` shows no repair")
 
 // Peers knows hosts by the keys that metafiles have for them.
 type Peers interface {

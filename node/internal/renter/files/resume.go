@@ -85,6 +85,10 @@ func (b *Batch) unchanged(f *incoming, existing *store.File) (bool, error) {
 
 // matchSlices reads the body for as long as it matches a file's slices, and returns those.
 func (b *Batch) matchSlices(f *incoming, earlier *store.File) (ids []uint64, err error) {
+	// In an outage nothing would be good enough to keep, and the interrupted upload would be given up for nothing.
+	if err := b.findHosts(); err != nil {
+		return nil, err
+	}
 	var buffer []byte
 	for x, err := range b.r.extents(earlier.ID, 0, earlier.Size) {
 		if err != nil {

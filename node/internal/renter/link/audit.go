@@ -27,18 +27,8 @@ type sample struct {
 
 // audit has the host prove random segments, and serve one range. An error that is no failure and no lie says nothing of the host.
 func (l *Link) audit(ctx context.Context, limit time.Duration) error {
-	limited, cancel := context.WithTimeout(ctx, limit)
-	defer cancel()
 	l.update(func(f *facts) { f.unseen = false })
-	err := l.checkSamples(limited)
-	switch {
-	case err == nil || ctx.Err() != nil || limited.Err() == nil:
-		return err
-	case l.storing.Load() > 0:
-		// On a slow uplink one write keeps the turn for hours, and has a timeout of its own.
-		return l.named(errors.New("the audit is waiting behind an upload"))
-	}
-	return l.blame(failure{errors.New("it did not finish an audit in time")})
+	return l.within(ctx, limit, "an audit", l.checkSamples)
 }
 
 func (l *Link) checkSamples(ctx context.Context) error {
@@ -144,14 +134,13 @@ func (s *session) readSamples(ctx context.Context, samples []sample) (err error)
 	return err
 }
 
-// askForLosses records the sectors that the host itself says it has lost. One that cannot say is no worse for it.
-func (l *Link) askForLosses(ctx context.Context) {
+// askForLosses records and returns the sectors that the host itself says it has lost. One that cannot say is no worse for it.
+func (l *Link) askForLosses(ctx context.Context) (held []proof.Hash) {
 	_ = l.do(ctx, func(s *session) error {
 		answer, err := ask[wire.LostResponse](s, wire.LostRequest{})
 		if err != nil {
-			return errors.Unwrap(err)
+			return excused(err)
 		}
-		var held []proof.Hash
 		for _, root := range answer.Roots {
 			positions, err := l.env.Store.Positions(l.ID, root)
 			if err != nil {
@@ -163,6 +152,7 @@ func (l *Link) askForLosses(ctx context.Context) {
 		}
 		return l.markDamage(ctx, held, asFound)
 	})
+	return held
 }
 
 // checkHoldings finds the sectors that a host lacks because it has gone back to an old revision.
@@ -171,13 +161,17 @@ func (s *session) checkHoldings(ctx context.Context) error {
 	if f := s.link.known(); !f.unchecked || !f.noteSeen {
 		return nil
 	}
-	lacking, err := s.link.env.Store.Lacking(s.link.ID)
+	return s.link.markLacking(ctx)
+}
+
+func (l *Link) markLacking(ctx context.Context) error {
+	lacking, err := l.env.Store.Lacking(l.ID)
 	if err != nil {
 		return err
 	}
-	if err := s.link.markDamage(ctx, lacking, asFound); err != nil {
+	if err := l.markDamage(ctx, lacking, asFound); err != nil {
 		return err
 	}
-	s.link.update(func(f *facts) { f.unchecked = false })
+	l.update(func(f *facts) { f.unchecked = false })
 	return nil
 }

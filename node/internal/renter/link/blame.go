@@ -17,6 +17,14 @@ type failure struct{ error }
 
 func (f failure) Unwrap() error { return f.error }
 
+// excused is a failure that is not to count against the host.
+func excused(err error) error { return errors.Unwrap(err) }
+
+// neverAsked ends a request that was still waiting behind the renter's earlier ones.
+type neverAsked struct{ error }
+
+func (n neverAsked) Unwrap() error { return n.error }
+
 // A lie is proof, good enough for the renter, that a host has broken the protocol.
 type lie struct{ error }
 

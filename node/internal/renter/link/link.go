@@ -98,10 +98,12 @@ func (l *Link) State() (s State) {
 	if l == nil {
 		return s
 	}
-	f := l.known()
+	l.mu.Lock()
+	f, damaged := l.facts, len(l.damaged)
+	l.mu.Unlock()
 	s.Now, s.Ledger = l.env.Ledger.Now(), f.contract
 	s.Contract = policy.Contract{
-		Lineage: l.ID, Host: l.Host, Subnet: f.saved.Subnet, Own: f.own, Record: f.saved.Record, Damaged: len(f.damaged),
+		Lineage: l.ID, Host: l.Host, Subnet: f.saved.Subnet, Own: f.own, Record: f.saved.Record, Damaged: damaged,
 		Unseen: f.unseen || f.unchecked && f.noteSeen, Wants: f.wants, Offer: f.offer, Declined: f.declined,
 	}
 	if c := f.contract; c != nil {

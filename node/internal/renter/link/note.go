@@ -45,6 +45,8 @@ func (l *Link) PutNote(ctx context.Context, version uint64, sealed []byte, mayRe
 			if err := s.readNote(mayReplace); err != nil {
 				return err
 			}
+			// Now, or a host could keep its sectors from being checked by never taking a note.
+			l.update(func(f *facts) { f.noteSeen, f.noteVersion = true, s.NoteVersion })
 		}
 		if s.NoteVersion != version {
 			if err := s.putNote(wire.Note{Version: version, Data: sealed}); err != nil {

@@ -33,7 +33,7 @@ func Outrun(ctx context.Context, links []*Link, enough int, fn func(context.Cont
 		}
 		err := fn(ctx, i, l)
 		if err != nil && errors.Is(context.Cause(ctx), errStraggler) {
-			l.straggled()
+			l.straggled(err)
 			return l.named(errStraggler)
 		} else if err != nil {
 			return err
@@ -52,10 +52,11 @@ func Outrun(ctx context.Context, links []*Link, enough int, fn func(context.Cont
 	return failures, succeeded
 }
 
-// straggled blames the host, unless it was waiting for the chain.
-func (l *Link) straggled() {
+// straggled blames the host, unless its request was waiting for the chain or for its turn.
+func (l *Link) straggled(err error) {
 	s := l.State()
-	if !l.Frozen() && s.Confirmed && s.Wants == policy.WantsNothing && !s.Failing {
+	_, queued := errors.AsType[neverAsked](err)
+	if !queued && !l.Frozen() && s.Confirmed && s.Wants == policy.WantsNothing && !s.Failing {
 		l.wrote(l.blame(failure{errStraggler}))
 	}
 }

@@ -109,6 +109,8 @@ func (p *Prober) Form(ctx context.Context, f market.Formation, sign Consent) err
 	if err != nil {
 		return err
 	}
+	ctx, cancel := context.WithTimeout(ctx, dealTimeout)
+	defer cancel()
 	conn, err := wire.Dial(ctx, p.p2p, info, wire.ProtocolForm)
 	if err != nil {
 		return err

@@ -35,11 +35,14 @@ func (l *Link) Remove(ctx context.Context, unneeded []store.Loose, noteVersion u
 	return removed, err
 }
 
-// Shed deletes from the contract the sectors that its host has lost. They stay on record as damage.
-func (l *Link) Shed(ctx context.Context) error {
-	roots, err := l.env.Store.Damaged(l.ID)
-	if err != nil {
-		return err
+// shed deletes from the contract the sectors that its host says it has lost or, if it cannot say,
+// all that are damaged. They stay on record as damage.
+func (l *Link) shed(ctx context.Context, roots []proof.Hash) (err error) {
+	if len(roots) == 0 {
+		roots, err = l.env.Store.Damaged(l.ID)
+		if err != nil {
+			return err
+		}
 	}
 	for some := range slices.Chunk(roots, MaxRemovals) {
 		if err := l.do(ctx, func(s *session) error { return s.delete(ctx, some, edit{}) }); err != nil {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/ethereum/go-ethereum/common"
 
@@ -13,6 +14,9 @@ import (
 	"github.com/usnode/usnode/node/internal/renter/task"
 	"github.com/usnode/usnode/node/internal/wire"
 )
+
+// No other contract is made or renewed meanwhile.
+const dealTimeout = 5 * time.Minute
 
 // A Consent signs the digest of terms that a host has accepted.
 type Consent func(digest common.Hash) (wire.Consent, error)
@@ -45,9 +49,31 @@ func agree(conn *wire.Conn, exchange func(func() error) error, request any, dige
 }
 
 // Renew offers the host next as the renewal of a contract. It returns once the host has signed; the host sends the transaction.
-func (l *Link) Renew(ctx context.Context, old market.ContractID, next market.Formation, sign Consent) error {
-	saidNo := false
-	err := l.do(ctx, func(s *session) error {
+// With shed, sectors that the host has lost are deleted if they stand in the way.
+func (l *Link) Renew(ctx context.Context, old market.ContractID, next market.Formation, shed bool, sign Consent) error {
+	err := l.within(ctx, dealTimeout, "a renewal", func(ctx context.Context) error {
+		err := l.offerRenewal(ctx, old, next, sign)
+		if !wire.Refused(err, wire.CodeSectorMissing) {
+			return err
+		}
+		lost := l.askForLosses(ctx)
+		if !shed || l.shed(ctx, lost) != nil {
+			return err
+		}
+		return l.offerRenewal(ctx, old, next, sign)
+	})
+	if saysNo(err) || isFailure(err) || IsLie(err) {
+		l.Refused(old, err, !saysNo(err))
+	}
+	return err
+}
+
+func saysNo(err error) bool {
+	return wire.Refused(err, wire.CodeBadTerms, wire.CodeNoSpace, wire.CodeSectorMissing)
+}
+
+func (l *Link) offerRenewal(ctx context.Context, old market.ContractID, next market.Formation, sign Consent) error {
+	return l.do(ctx, func(s *session) error {
 		if s.contract.ID != old || s.contract.State != market.Active {
 			return l.named(ErrNoContract)
 		}
@@ -56,19 +82,11 @@ func (l *Link) Renew(ctx context.Context, old market.ContractID, next market.For
 		}
 		digest := l.env.domain.RenewalDigest(next, s.Latest.Revision)
 		err := agree(s.Conn, s.exchange, wire.RenewRequest{Next: next}, digest, l.Host, sign)
-		saidNo = wire.Refused(err, wire.CodeBadTerms, wire.CodeNoSpace, wire.CodeSectorMissing)
-		if saidNo {
-			return l.named(errors.Unwrap(err))
+		if saysNo(err) {
+			return l.named(excused(err))
 		}
 		return err
 	})
-	if wire.Refused(err, wire.CodeSectorMissing) {
-		l.askForLosses(ctx)
-	}
-	if saidNo || isFailure(err) || IsLie(err) {
-		l.Refused(old, err, !saidNo)
-	}
-	return err
 }
 
 // Refused records that the host stood in the way of a contract's renewal. A passing refusal is a failure rather than a no.

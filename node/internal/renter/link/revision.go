@@ -22,7 +22,8 @@ func (s *session) converge(ctx context.Context) error {
 		return Lie("it asks more for bandwidth than the contract allows")
 	}
 	ours := l.known()
-	switch known := ours.revision(c); {
+	known := ours.revision(c)
+	switch {
 	case theirs.Equal(known.Revision):
 		s.Latest = known
 	case theirs.Number < c.Posted.Number:
@@ -45,7 +46,14 @@ func (s *session) converge(ctx context.Context) error {
 		return err
 	}
 	l.update(func(f *facts) { f.unchecked = true })
-	return l.saveRevision(ctx, s.Latest, wholeTree(roots, saved.Latest.Sectors))
+	if err := l.saveRevision(ctx, s.Latest, wholeTree(roots, saved.Latest.Sectors)); err != nil {
+		return err
+	}
+	// No newer catalogue can explain an older revision, so this does not wait for the host's note.
+	if theirs.Number < known.Number {
+		return l.markLacking(ctx)
+	}
+	return nil
 }
 
 // finishWrite applies the write whose answer was lost.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/ecdsa"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/usnode/usnode/internal/ledger"
@@ -53,7 +54,7 @@ func ask[T any](s *session, request any) (answer *T, err error) {
 // runs fn once more on a new one if the old one, or the view of the chain, had gone stale.
 func (l *Link) do(ctx context.Context, fn func(*session) error) error {
 	if err := l.turn.Enter(ctx); err != nil {
-		return err
+		return neverAsked{err}
 	}
 	defer l.turn.Leave()
 	reused := l.session != nil
@@ -68,6 +69,21 @@ func (l *Link) do(ctx context.Context, fn func(*session) error) error {
 		return context.Cause(ctx)
 	}
 	return l.blame(err)
+}
+
+// within runs requests that must end in time, however a host trickles its answers.
+func (l *Link) within(ctx context.Context, limit time.Duration, what string, requests func(context.Context) error) error {
+	limited, cancel := context.WithTimeout(ctx, limit)
+	defer cancel()
+	err := requests(limited)
+	switch {
+	case err == nil || ctx.Err() != nil || limited.Err() == nil:
+		return err
+	case l.storing.Load() > 0:
+		// On a slow uplink one write keeps the turn for hours, and has a timeout of its own.
+		return l.named(fmt.Errorf("%s is waiting behind an upload", what))
+	}
+	return l.blame(failure{fmt.Errorf("it did not finish %s in time", what)})
 }
 
 func (l *Link) mayHaveBeenStale(ctx context.Context, err error, reused bool) bool {

@@ -15,20 +15,34 @@ import (
 	"github.com/usnode/usnode/proof"
 )
 
-// After this many failed writes in a row, a host that otherwise serves counts as full.
-const failuresBeforeFull = 3
+const (
+	// After this many failed writes in a row, a host that otherwise serves counts as full.
+	failuresBeforeFull = 3
+	// Files leave this many sectors of a contract to the catalogue, which must be written before a removal can make room.
+	pageRoom = 2
+)
 
 type writeJob struct {
 	ticket
 	root proof.Hash
 	data []byte
+	page bool
 	cost *big.Int // its share of the batch's
 }
 
 // Store adds a sector to the link's contract, or mends it there, and returns what that cost.
 // With no data it adds a sector that the host has under another contract.
 func (l *Link) Store(ctx context.Context, root proof.Hash, data []byte) (*big.Int, error) {
-	j := &writeJob{ticket: newTicket(ctx, len(data)), root: root, data: data, cost: new(big.Int)}
+	return l.store(ctx, &writeJob{root: root, data: data})
+}
+
+// StorePage is Store for a sector of the catalogue.
+func (l *Link) StorePage(ctx context.Context, root proof.Hash, data []byte) (*big.Int, error) {
+	return l.store(ctx, &writeJob{root: root, data: data, page: true})
+}
+
+func (l *Link) store(ctx context.Context, j *writeJob) (*big.Int, error) {
+	j.ticket, j.cost = newTicket(ctx, len(j.data)), new(big.Int)
 	l.storing.Add(1)
 	defer l.storing.Add(-1)
 	err := l.writes.submit(j)
@@ -99,6 +113,8 @@ func (s *session) appendSectors(ctx context.Context, jobs []*writeJob) error {
 		mends := len(j.data) > 0 && l.IsDamaged(j.root)
 		action := wire.Action{Kind: wire.Insert, Index: next, Root: j.root, Length: uint32(len(j.data))}
 		switch {
+		case len(held) == 0 && !j.page && next >= roomForFiles(s.contract.Size):
+			return l.named(market.ErrContractFull)
 		case len(held) == 0:
 			next++
 		case mends:
@@ -122,6 +138,9 @@ func (s *session) appendSectors(ctx context.Context, jobs []*writeJob) error {
 	l.env.uploaded.Add(wire.BytesSent(e.actions))
 	return nil
 }
+
+// roomForFiles is all of a contract that is too small to spare the catalogue's room.
+func roomForFiles(size uint32) uint32 { return size - min(pageRoom, size/4) }
 
 // write makes one write request, and saves the new revision with the change to the tree.
 func (s *session) write(ctx context.Context, e edit) error {
@@ -164,7 +183,7 @@ func (s *session) send(ctx context.Context, e edit, root proof.Hash, sectors uin
 	// A host may be full, or lack a sector that it was not sent. It is frozen only if the renter knows why.
 	switch {
 	case wire.Refused(err, wire.CodeNoSpace), wire.Refused(err, wire.CodeSectorMissing) && e.adopts():
-		return l.named(errors.Unwrap(err))
+		return l.named(excused(err))
 	case wire.Refused(err, wire.CodeFrozen) && l.Frozen():
 		return l.named(ErrFrozen)
 	case err != nil:

@@ -21,6 +21,7 @@ type Market struct {
 	Stale    bool   // the offers are too old to spend money on
 
 	Promised []common.Address // hosts with which the renter has signed a deal that is not on chain yet
+	Refusing []common.Address // hosts that were offered a new contract of late, and did not make it
 	Forming  int              // new contracts that their hosts have signed too
 
 	Open         *OpenAuction
@@ -85,7 +86,7 @@ func (p *planner) doubtsAnAbsence() bool {
 
 // seek forms contracts with trusted hosts, or else opens an auction. It spends nothing unless hosts that would do exist.
 func (p *planner) seek(missing int) {
-	candidates := p.candidates()
+	candidates := slices.DeleteFunc(p.candidates(), func(o *Offer) bool { return slices.Contains(p.Market.Refusing, o.Host) })
 	trusted := p.spread(slices.DeleteFunc(slices.Clone(candidates), func(o *Offer) bool { return !p.trusts(o.Host) }), missing)
 	if len(trusted) > 0 {
 		p.planForms(trusted, "it is trusted, and more hosts are wanted")

@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -26,6 +27,7 @@ func (p *planner) alertOnRenewals() {
 	var stuck []*host
 	for i := range p.hosts {
 		h := &p.hosts[i]
+		h.stuck = cmp.Or(h.stuck, p.overdue(h))
 		if h.stuck != nil && (p.Blind || h.slabs > 0) && p.Now >= p.renewalOpens(h.Chain) {
 			stuck = append(stuck, h)
 		}
@@ -48,6 +50,18 @@ func (p *planner) alertOnRenewals() {
 		alert.Message = fmt.Sprintf("%s overdue for renewal, and files will have fewer shards after %s (%s).", are(len(stuck), "contract"), Date(h.Chain.End), why)
 	}
 	p.Alerts = append(p.Alerts, alert)
+}
+
+// overdue catches the renewal that this plan has nothing against, and that still does not happen.
+func (p *planner) overdue(h *host) *Problem {
+	switch {
+	case !h.Own || !h.Running || h.lapses:
+	case h.Renewal == BothSigned && h.Declined != nil && h.Declined.Passing:
+		return &Problem{Text: h.Declined.Reason}
+	case h.Renewal != BothSigned && p.Now >= p.lastCall(h.Chain):
+		return &Problem{Text: "it is past its last call, and not renewed yet"}
+	}
+	return nil
 }
 
 // lossDate is when something is lost if these contracts end, or zero if nothing is.

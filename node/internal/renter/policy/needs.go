@@ -52,11 +52,20 @@ func (p *planner) canSpare(h *host, enough func(c Coding, left int) bool) bool {
 	for i := range p.Needs {
 		n := &p.Needs[i]
 		shard := slices.Index(n.Holders, h.Lineage)
-		if shard >= 0 && !n.IsDamaged(shard) && !enough(n.coding(), p.sound(n, others)) {
+		if shard >= 0 && !n.IsDamaged(shard) && !enough(p.wanted(n), p.sound(n, others)) {
 			return false
 		}
 	}
 	return !p.Blind
+}
+
+// wanted is the coding by which something is safe enough. A page goes to every host that there is at the time, and may have far more shards.
+func (p *planner) wanted(n *Need) Coding {
+	c := n.coding()
+	if n.Page {
+		c.Parity = min(c.Parity, max(p.Coding.Total()-n.K, 0))
+	}
+	return c
 }
 
 // What canSpare can ask for, from the least to the most.

@@ -21,7 +21,7 @@ type Snapshot struct {
 	Contracts []Contract // one for each lineage
 	Needs     []Need
 	PageK     int  // how many hosts it may take to read a page of the catalogue
-	Blind     bool // the catalogue is not recovered yet, so any contract may be needed
+	Blind     bool // the catalogue is not recovered yet, or is out of date, so any contract may be needed
 	Unrated   []Ended
 	Market    Market
 	Money     *Money // nil if the chain cannot be asked; nothing is spent then
@@ -85,7 +85,7 @@ type Action struct {
 	Need     int64               // Repair, Rewrite
 	Targets  []market.ContractID // Repair: who gets each shard; zero to leave it
 	Copy     bool                // Repair: the shards' hosts can hand them over, so none need be rebuilt
-	Shed     bool                // Renew: first delete the sectors that the host has lost
+	Shed     bool                // Renew: delete the sectors that the host has lost, if it refuses for them
 }
 
 // A Cause is what the renter is short of.
@@ -129,6 +129,7 @@ type host struct {
 	Standing
 	slabs  int64    // in which it has a shard; a page counts as one
 	stuck  *Problem // why its renewal, which is due, does not happen
+	lapses bool     // it is left to end
 	asking bool     // its renewal waits a moment, for a probe or a survey
 	funded bool     // this plan renews it, or holds the money for that
 }

@@ -52,6 +52,7 @@ func (p *planner) planRenewals() {
 		reason := p.whyLapse(h, &surplus)
 		switch {
 		case reason != "" && !asked:
+			h.lapses = true
 			p.add(h, Action{Kind: Lapse, At: h.Chain.End, Reason: reason})
 		case p.Now < opens && !asked:
 			p.add(h, Action{Kind: Renew, At: opens, Reason: "its term is then near its end"})

@@ -106,6 +106,10 @@ func TestAHostThatRaisesItsPriceIsLeftIfMovingPays(t *testing.T) {
 	gouged(terabyte).expect(Leave, 1)
 	gouged(10).expect(Renew, 1, 2, 3, 4, 5, 6)
 
+	widePage := gouged(terabyte)
+	widePage.Needs = append(widePage.Needs, Need{Page: true, K: 3, Slabs: 1, Holders: []market.ContractID{1, 2, 3, 4, 5, 6, 0, 0, 0, 0}})
+	widePage.expect(Leave, 1)
+
 	needed := gouged(terabyte)
 	needed.lose(2, 3)
 	needed.expect(Renew, 1, 4, 5, 6)
@@ -125,5 +129,36 @@ func TestGrowthDoesNotPutARaisedPriceOnTimeThatWasWonAtAuction(t *testing.T) {
 	s.expect(Renew)
 	if declined := s.only(Leave).Declined; declined.MoveAt != 0 {
 		t.Fatalf("its shards move, though their time is paid for: %+v", declined)
+	}
+}
+
+func TestAHostThatNeverSentItsRenewalDoesNotGetTheLastMoney(t *testing.T) {
+	s := newScene(t, 6, 10)
+	s.nearTheEnd()
+	s.neverSent(1)
+	s.leaveMoneyFor(3)
+	s.expect(Renew, 2, 3, 4)
+}
+
+func (s *scene) neverSent(i int) {
+	s.host(i).Declined = s.Refusal(s.host(i).Chain, s.Now, "it never sent it")
+	s.host(i).Declined.Passing = true
+}
+
+func TestARenewalThatKeepsNotHappeningRaisesTheAlert(t *testing.T) {
+	signed := newScene(t, 6, 10)
+	signed.nearTheEnd()
+	for i := range 4 {
+		signed.neverSent(i + 1)
+		signed.host(i + 1).Renewal = BothSigned
+	}
+	if signed.renewalAlert() != alerts.Critical {
+		t.Error("the alert is not critical when hosts sign and never send")
+	}
+
+	late := newScene(t, 6, 10)
+	late.Now = late.lastCall(late.host(1).Chain)
+	if late.renewalAlert() != alerts.Critical {
+		t.Error("the alert is not critical at the last call")
 	}
 }

@@ -18,6 +18,7 @@ type Draft struct {
 	id      uint64
 	sectors [][]byte
 	used    int // segments
+	page    bool
 	memory  *semaphore.Weighted
 	held    int64 // of that, for each sector
 }
@@ -31,13 +32,13 @@ func (m *Mover) NewDraft(ctx context.Context, n, segments int) (*Draft, error) {
 		return nil, context.Cause(ctx)
 	}
 	d := m.NewPageDraft(n, segments)
-	d.held = held
+	d.held, d.page = held, false
 	return d, nil
 }
 
 // NewPageDraft is NewDraft with no wait, since uploads that hold the memory wait for the catalogue.
 func (m *Mover) NewPageDraft(n, segments int) *Draft {
-	d := &Draft{id: m.db.NewID(), sectors: make([][]byte, n), memory: m.Memory}
+	d := &Draft{id: m.db.NewID(), sectors: make([][]byte, n), page: true, memory: m.Memory}
 	for i := range d.sectors {
 		d.sectors[i] = NewBuffer(SegmentBytes(segments))
 	}

@@ -13,7 +13,7 @@ import (
 func (m *Mover) Group(ctx context.Context, c policy.Coding) (*store.Group, error) {
 	m.grouping.Lock()
 	defer m.grouping.Unlock()
-	if err := m.loadGroups(); err != nil {
+	if err := m.loadGroups(ctx); err != nil {
 		return nil, err
 	}
 	group := m.groups[c]
@@ -34,20 +34,22 @@ func (m *Mover) Group(ctx context.Context, c policy.Coding) (*store.Group, error
 }
 
 // loadGroups reads the oldest group of each coding, at the start and after a recovery.
-func (m *Mover) loadGroups() error {
-	epoch := m.db.Epoch()
-	if epoch == m.epoch {
+func (m *Mover) loadGroups(ctx context.Context) error {
+	if m.db.Epoch() == m.epoch {
 		return nil
 	}
-	all, err := m.db.Read().Groups()
-	if err != nil {
-		return err
-	}
-	m.groups, m.epoch = map[policy.Coding]*store.Group{}, epoch
-	for _, g := range slices.Backward(all) {
-		m.groups[codingOf(g)] = g
-	}
-	return nil
+	// Within an edit, so that a recovery that is under way has ended.
+	return m.db.Edit(ctx, func(e *store.Editor) error {
+		all, err := e.Groups()
+		if err != nil {
+			return err
+		}
+		m.groups, m.epoch = map[policy.Coding]*store.Group{}, m.db.Epoch()
+		for _, g := range slices.Backward(all) {
+			m.groups[codingOf(g)] = g
+		}
+		return nil
+	})
 }
 
 func codingOf(g *store.Group) policy.Coding {

@@ -13,11 +13,6 @@ import (
 // Mend sends each shard that has a target to that host, and records who has taken one. It reports whether any has.
 // With handOver it tries first to copy the shards from their present hosts, which costs far less than to rebuild them.
 func (m *Mover) Mend(ctx context.Context, s *store.Slab, targets []market.ContractID, handOver bool) (mended bool, err error) {
-	memory := MendMemory(s, targets)
-	if m.Memory.Acquire(ctx, memory) != nil {
-		return false, context.Cause(ctx)
-	}
-	defer m.Memory.Release(memory)
 	sectors := make([][]byte, len(targets))
 	defer FreeBuffers(sectors...)
 	for i, target := range targets {

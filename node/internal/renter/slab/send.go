@@ -24,6 +24,7 @@ const maxRounds = 4
 type delivery struct {
 	links Links
 	pins  *store.Pins
+	page  bool
 
 	mu       sync.Mutex // guards the fields below while shards are sent
 	holders  []market.ContractID
@@ -47,7 +48,11 @@ func (d *delivery) send(ctx context.Context, targets []market.ContractID, enough
 		data := sector(i)
 		root := proof.SectorRoot(data)
 		d.pins.Add(root)
-		cost, err := l.Store(ctx, root, data)
+		put := l.Store
+		if d.page {
+			put = l.StorePage
+		}
+		cost, err := put(ctx, root, data)
 		if err != nil {
 			return err
 		}
@@ -81,6 +86,7 @@ func (d *delivery) slab(ctx context.Context, draft *Draft, k, enough int) (*stor
 func (m *Mover) Send(ctx context.Context, draft *Draft, k int, targets []market.ContractID, enough int, pins *store.Pins) (*store.Slab, error) {
 	defer draft.Discard()
 	d := m.newDelivery(len(targets), pins)
+	d.page = draft.page
 	d.sendDraft(ctx, draft, targets, enough)
 	return d.slab(ctx, draft, k, enough)
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/usnode/usnode/node/internal/renter/errs"
 	"github.com/usnode/usnode/node/internal/renter/slab"
@@ -22,6 +23,9 @@ const (
 // repack makes one merge of sparse slabs, so that small and deleted files do not hold sectors
 // for themselves. It returns how many slabs it merged.
 func (k *Keeper) repack(ctx context.Context, thorough bool) (merged int, failure error) {
+	if time.Since(k.repackFailedAt) < k.RetryAfter {
+		return 0, nil
+	}
 	sparse, err := k.Store.Read().SparseSlabs(sparseSearch)
 	if err != nil {
 		return 0, err
@@ -33,7 +37,7 @@ func (k *Keeper) repack(ctx context.Context, thorough bool) (merged int, failure
 		}
 		done, err := k.mergeSlabs(ctx, merge)
 		if err != nil {
-			failure = fmt.Errorf("repack: %w", err)
+			failure, k.repackFailedAt = fmt.Errorf("repack: %w", err), time.Now()
 		} else if done {
 			return len(merge), failure
 		}
@@ -81,9 +85,11 @@ func (k *Keeper) mergeSlabs(ctx context.Context, sources []store.SparseSlab) (me
 	for _, source := range sources {
 		total += source.Live
 	}
-	draft, err := k.Slabs.NewDraft(ctx, len(targets), total)
+	patience, cancel := context.WithTimeout(ctx, passTime)
+	defer cancel()
+	draft, err := k.Slabs.NewDraft(patience, len(targets), total)
 	if err != nil {
-		return false, err
+		return false, context.Cause(ctx) // uploads have the memory, and this can wait
 	}
 	defer draft.Discard()
 	moved, err := k.gather(ctx, draft, sources)

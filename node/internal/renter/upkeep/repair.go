@@ -76,7 +76,8 @@ func (k *Keeper) startRepairs(ctx context.Context, c *crew, action policy.Action
 			return nil
 		}
 		for _, s := range slabs {
-			share := max(slab.MendMemory(s, action.Targets), repairMemory/maxRepairs)
+			memory := slab.MendMemory(s, action.Targets)
+			share := max(memory, repairMemory/maxRepairs)
 			if c.memory.Acquire(ctx, share) != nil {
 				return context.Cause(ctx)
 			}
@@ -85,10 +86,18 @@ func (k *Keeper) startRepairs(ctx context.Context, c *crew, action policy.Action
 				return nil
 			}
 			at.after = s.ID
+			borrowed := k.Slabs.Memory.TryAcquire(memory)
 			c.running.Go(func() {
-				defer c.memory.Release(share)
 				k.mend(ctx, c, s, action)
+				c.memory.Release(share)
+				if borrowed {
+					k.Slabs.Memory.Release(memory)
+				}
 			})
+			// Uploads that crawl may hold all the memory for hours. Repair then goes on without, one slab at a time.
+			if !borrowed {
+				c.running.Wait()
+			}
 		}
 	}
 	return nil

@@ -43,7 +43,7 @@ type Config struct {
 	Slabs     *slab.Mover
 	Catalogue Catalogue
 	Plan      func() (policy.Plan, error)
-	// Slabs and pages whose repair has failed are tried again after this long, since each try costs money.
+	// A repair or a repack that has failed is tried again after this long, since each try costs money.
 	RetryAfter time.Duration
 }
 
@@ -52,8 +52,8 @@ type Keeper struct {
 	Config
 	passing task.Gate
 	// These are guarded by passing.
-	cursors       map[int64]*cursor // by placement
-	pagesFailedAt time.Time
+	cursors                       map[int64]*cursor // by placement
+	pagesFailedAt, repackFailedAt time.Time
 }
 
 // New returns a keeper.
@@ -74,7 +74,7 @@ func (k *Keeper) Alone(ctx context.Context, fn func() error) error {
 	}
 	defer k.passing.Leave()
 	clear(k.cursors)
-	k.pagesFailedAt = time.Time{}
+	k.pagesFailedAt, k.repackFailedAt = time.Time{}, time.Time{}
 	return fn()
 }
 
