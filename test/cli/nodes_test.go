@@ -27,6 +27,7 @@ func TestReports(t *testing.T) {
 		{renter, "contracts", host.Address}, {host, "contracts", renter.Address},
 		{renter, "hosts", "0.002025 ETH"}, {host, "hosts", "/ip4/127.0.0.1/"},
 		{renter, "auctions", "finalized"}, {renter, "quote 1TB", "3-of-6"},
+		{renter, "plan", "near its end"}, {renter, "pardon " + host.Address, "Pardoned"},
 		{renter, "doctor", "market"}, {renter, "wallet", renter.Address}, {host, "wallet balance", host.Address},
 		{renter, "wallet words", renter.Words}, {renter, "s3", renter.S3.SecretKey}, {host, "folders list", "sectors"},
 	} {
@@ -37,6 +38,7 @@ func TestReports(t *testing.T) {
 			t.Errorf("%s --json has a null or a hex quantity:\n%s", report.args, output)
 		}
 	}
+	expectText(t, renter.Fails(t, "pardon", renter.Address), "usnode contracts")
 	expectText(t, host.Fails(t, "ls"), "--dir")
 	expectText(t, renter.Fails(t, "folders"), "--dir")
 }
