@@ -69,7 +69,7 @@ func (p *planner) lossDate(stuck []*host) uint64 {
 	if p.Blind {
 		return stuck[0].Chain.End
 	}
-	renewed := func(h *host) bool { return h.Running && !h.Lost && !slices.Contains(stuck, h) }
+	renewed := func(h *host) bool { return h.Running && !h.Lost && (h.stuck == nil || p.Now < p.renewalOpens(h.Chain)) }
 	var earliest uint64
 	for i := range p.Needs {
 		n := &p.Needs[i]
@@ -84,12 +84,9 @@ func (p *planner) lossDate(stuck []*host) uint64 {
 // kthEnd is the end of the k-th longest contract among the sound holders that pass a test, or zero.
 func (p *planner) kthEnd(n *Need, test func(*host) bool, k int) uint64 {
 	var ends []uint64
-	p.sound(n, func(h *host) bool {
-		if test(h) {
-			ends = append(ends, h.Chain.End)
-		}
-		return true
-	})
+	for _, h := range p.soundHolders(n, test) {
+		ends = append(ends, h.Chain.End)
+	}
 	if k < 1 || k > len(ends) {
 		return 0
 	}

@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/usnode/usnode/market"
@@ -41,6 +42,48 @@ func (p *planner) sound(n *Need, test func(*host) bool) (count int) {
 	return count
 }
 
+// soundHolders returns the hosts that sound counts.
+func (p *planner) soundHolders(n *Need, test func(*host) bool) (hosts []*host) {
+	for shard, holder := range n.Holders {
+		if h := p.byLineage[holder]; h != nil && !n.IsDamaged(shard) && test(h) {
+			hosts = append(hosts, h)
+		}
+	}
+	return hosts
+}
+
+// largestFirst returns the needs by their number of slabs. Pages come last: they are with every host, so almost any will keep them.
+func (p *planner) largestFirst() []*Need {
+	needs := make([]*Need, len(p.Needs))
+	for i := range p.Needs {
+		needs[i] = &p.Needs[i]
+	}
+	weight := func(n *Need) int64 {
+		if n.Page {
+			return 0
+		}
+		return n.Slabs
+	}
+	slices.SortStableFunc(needs, func(a, b *Need) int { return cmp.Compare(weight(b), weight(a)) })
+	return needs
+}
+
+// needsOf returns those that have a sound shard with a host. Most plans never ask.
+func (p *planner) needsOf(h *host) []*Need {
+	if p.byHolder == nil {
+		p.byHolder = map[market.ContractID][]*Need{}
+		for i := range p.Needs {
+			n := &p.Needs[i]
+			for shard, holder := range n.Holders {
+				if !n.IsDamaged(shard) {
+					p.byHolder[holder] = append(p.byHolder[holder], n)
+				}
+			}
+		}
+	}
+	return p.byHolder[h.Lineage]
+}
+
 func isGood(h *host) bool { return h.Good }
 
 // canSpare reports whether all that has a shard with h would have enough without it.
@@ -49,14 +92,8 @@ func (p *planner) canSpare(h *host, enough func(c Coding, left int) bool) bool {
 	others := func(o *host) bool {
 		return o != h && o.Good && o.Lasting && (o.Declined == nil || o.Declined.MoveAt == 0) && o.Chain.State == market.Active
 	}
-	for i := range p.Needs {
-		n := &p.Needs[i]
-		shard := slices.Index(n.Holders, h.Lineage)
-		if shard >= 0 && !n.IsDamaged(shard) && !enough(p.wanted(n), p.sound(n, others)) {
-			return false
-		}
-	}
-	return !p.Blind
+	lacks := func(n *Need) bool { return !enough(p.wanted(n), p.sound(n, others)) }
+	return !p.Blind && !slices.ContainsFunc(p.needsOf(h), lacks)
 }
 
 // wanted is the coding by which something is safe enough. A page goes to every host that there is at the time, and may have far more shards.

@@ -9,8 +9,14 @@ import (
 	"github.com/usnode/usnode/market"
 )
 
-// best returns the hosts that pass a test, the cheapest and steadiest of those that answer first.
-func (p *planner) best(test func(*host) bool) (hosts []*host) {
+// A pool is the hosts that pass a test, the cheapest and steadiest of those that answer first.
+type pool struct {
+	hosts []*host
+	has   func(*host) bool
+}
+
+func (p *planner) best(test func(*host) bool) pool {
+	var hosts []*host
 	scores := map[*host]float64{}
 	for i := range p.hosts {
 		h := &p.hosts[i]
@@ -23,12 +29,12 @@ func (p *planner) best(test func(*host) bool) (hosts []*host) {
 		}
 	}
 	slices.SortStableFunc(hosts, func(a, b *host) int { return cmp.Compare(scores[b], scores[a]) })
-	return hosts
+	return pool{hosts, test}
 }
 
 // place gives each open place a candidate that has no other shard of the slab, and returns zero for the rest.
 // Keeping to the preferred hosts keeps slabs alike, and so the placements few.
-func (p *planner) place(holders []market.ContractID, open []bool, prefer []market.ContractID, candidates []*host) []market.ContractID {
+func (p *planner) place(holders []market.ContractID, open []bool, prefer []market.ContractID, candidates pool) []market.ContractID {
 	taken := make(map[common.Address]bool, len(holders))
 	for _, holder := range holders {
 		if h := p.byLineage[holder]; h != nil && h.Running {
@@ -36,19 +42,20 @@ func (p *planner) place(holders []market.ContractID, open []bool, prefer []marke
 		}
 	}
 	targets := make([]market.ContractID, len(holders))
-	fill := func(suits func(shard int, h *host) bool) {
-		for shard := range holders {
-			if !open[shard] || targets[shard] != 0 {
-				continue
-			}
-			i := slices.IndexFunc(candidates, func(h *host) bool { return suits(shard, h) && !taken[h.Host] })
-			if i >= 0 {
-				targets[shard], taken[candidates[i].Host] = candidates[i].Lineage, true
-			}
+	for shard, lineage := range prefer[:min(len(prefer), len(holders))] {
+		if h := p.byLineage[lineage]; open[shard] && h != nil && candidates.has(h) && !taken[h.Host] {
+			targets[shard], taken[h.Host] = lineage, true
 		}
 	}
-	fill(func(shard int, h *host) bool { return shard < len(prefer) && prefer[shard] == h.Lineage })
-	fill(func(int, *host) bool { return true })
+	for shard := range holders {
+		if !open[shard] || targets[shard] != 0 {
+			continue
+		}
+		i := slices.IndexFunc(candidates.hosts, func(h *host) bool { return !taken[h.Host] })
+		if i >= 0 {
+			targets[shard], taken[candidates.hosts[i].Host] = candidates.hosts[i].Lineage, true
+		}
+	}
 	return targets
 }
 

@@ -118,6 +118,7 @@ type planner struct {
 	Plan
 	hosts     []host
 	byLineage map[market.ContractID]*host
+	byHolder  map[market.ContractID][]*Need // see needsOf
 	funds     purse
 	reserved  bool // the coming renewals have been taken out of funds
 	renewing  bool // a renewal is due or under way, and may need the credit

@@ -28,8 +28,9 @@ func (p *planner) planRepairs() {
 	}
 	slices.SortStableFunc(slabs, func(a, b *Need) int { return cmp.Compare(margins[a], margins[b]) })
 	usable := p.best(func(h *host) bool { return h.Usable && !h.Frozen() })
+	paid := p.best(func(h *host) bool { return usable.has(h) && !p.ending(h) })
 	for _, n := range slabs {
-		p.planRepair(n, usable)
+		p.planRepair(n, usable, paid)
 	}
 }
 
@@ -63,7 +64,7 @@ func (p *planner) planRewrite(pages []*Need) {
 	}
 }
 
-func (p *planner) planRepair(n *Need, usable []*host) {
+func (p *planner) planRepair(n *Need, usable, paid pool) {
 	left := p.sound(n, p.stays)
 	due := p.Urgent || worthRepair(n.coding(), left) || p.hasDamageToMend(n)
 	rebuild := due && p.answering(n) >= n.K
@@ -73,7 +74,7 @@ func (p *planner) planRepair(n *Need, usable []*host) {
 		open[shard] = rebuild && (h == nil || !p.stays(h)) || p.canHandOver(n, shard)
 	}
 	if p.movesPaidShard(n, open) {
-		usable = slices.DeleteFunc(slices.Clone(usable), p.ending)
+		usable = paid
 	}
 	targets := p.place(n.Holders, open, n.Prefer, usable)
 	moved, copied := 0, 0

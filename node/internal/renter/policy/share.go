@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"math/big"
 	"slices"
-
-	"github.com/usnode/usnode/market"
 )
 
 // fundDue shares the money out among the contracts that are near their end. It first keeps
@@ -63,56 +61,39 @@ func (h *host) price() *big.Int {
 	return h.Offer.StoragePrice
 }
 
-// splitByNeed picks, from the contracts that are due, a few that leave everything k shards: each time
-// the one that helps the most slabs. The rest come in order of how much they hold. A host that has refused
-// may well do so again, and hold the money meanwhile, so it comes after all the others.
+// splitByNeed picks, from the contracts that are due, a few that leave everything k shards. The rest follow.
 func (p *planner) splitByNeed(due []*host) (core, rest []*host) {
-	rest = slices.Clone(due)
-	slices.SortStableFunc(rest, func(a, b *host) int { return cmp.Or(a.refusals()-b.refusals(), cmp.Compare(b.slabs, a.slabs)) })
+	rest = slices.SortedStableFunc(slices.Values(due), renewFirst)
 	if p.Blind {
 		return rest, nil
 	}
-	picked := map[*host]bool{}
+	isDue, picked := map[*host]bool{}, map[*host]bool{}
+	for _, h := range due {
+		isDue[h] = true
+	}
 	kept := func(h *host) bool {
 		return picked[h] || h.Renewal == BothSigned && h.Declined == nil || h.Good && h.Lasting && p.Now < p.renewalOpens(h.Chain)
 	}
-	for len(rest) > 0 {
-		helps := p.helpers(kept)
-		useful := slices.DeleteFunc(slices.Clone(rest), func(h *host) bool { return helps[h.Lineage] == 0 })
-		if len(useful) == 0 {
-			break
+	for _, n := range p.largestFirst() {
+		holders := p.soundHolders(n, func(h *host) bool { return isDue[h] && !picked[h] })
+		slices.SortStableFunc(holders, renewFirst)
+		lacking := max(n.K-p.sound(n, kept), 0)
+		for _, h := range holders[:min(lacking, len(holders))] {
+			core, picked[h] = append(core, h), true
 		}
-		best := slices.MaxFunc(useful, func(a, b *host) int {
-			return cmp.Or(b.refusals()-a.refusals(), cmp.Compare(helps[a.Lineage], helps[b.Lineage]))
-		})
-		picked[best] = true
-		core, rest = append(core, best), slices.DeleteFunc(rest, func(h *host) bool { return h == best })
 	}
-	return core, rest
+	return core, slices.DeleteFunc(rest, func(h *host) bool { return picked[h] })
 }
 
-func (h *host) refusals() int {
-	if h.stuck != nil {
-		return 1
-	}
-	return 0
-}
-
-// helpers counts, for each lineage, the slabs that have a sound shard with it and fewer than k with hosts that are kept.
-func (p *planner) helpers(kept func(*host) bool) map[market.ContractID]int64 {
-	helps := map[market.ContractID]int64{}
-	for i := range p.Needs {
-		n := &p.Needs[i]
-		if p.sound(n, kept) >= n.K {
-			continue
+// renewFirst orders hosts by how much they hold. One that has refused may well do so again, and hold the money meanwhile, so it comes last.
+func renewFirst(a, b *host) int {
+	refusals := func(h *host) int {
+		if h.stuck != nil {
+			return 1
 		}
-		for shard, holder := range n.Holders {
-			if !n.IsDamaged(shard) {
-				helps[holder] += n.Slabs
-			}
-		}
+		return 0
 	}
-	return helps
+	return cmp.Or(refusals(a)-refusals(b), cmp.Compare(b.slabs, a.slabs), cmp.Compare(a.Lineage, b.Lineage))
 }
 
 // fundEarly renews a contract before its time, from what the coming renewals leave.
