@@ -54,3 +54,13 @@ func TestALapsedHostIsNotExpiredWhileAFileNeedsIt(t *testing.T) {
 	s.lose(2, 3, 4)
 	s.expect(Expire)
 }
+
+func TestAHostIsChallengedOnlyOnceThePagesAreWrittenWithoutIt(t *testing.T) {
+	s := replaced(t, terabyte)
+	s.Needs = append(s.Needs, Need{Page: true, K: 3, Slabs: 1, Holders: []market.ContractID{1, 2, 3, 4, 5, 6, 7}})
+	s.expect(Challenge)
+	s.only(Rewrite)
+	s.Needs[1].Holders = s.Needs[1].Holders[1:]
+	s.expect(Challenge, 1)
+	s.expect(Rewrite)
+}

@@ -88,27 +88,28 @@ func isGood(h *host) bool { return h.Good }
 
 // canSpare reports whether all that has a shard with h would have enough without it.
 // Only hosts that answer now, and that are not being given up themselves, count.
-func (p *planner) canSpare(h *host, enough func(c Coding, left int) bool) bool {
+func (p *planner) canSpare(h *host, enough func(n *Need, left int) bool) bool {
 	others := func(o *host) bool {
 		return o != h && o.Good && o.Lasting && (o.Declined == nil || o.Declined.MoveAt == 0) && o.Chain.State == market.Active
 	}
-	lacks := func(n *Need) bool { return !enough(p.wanted(n), p.sound(n, others)) }
+	lacks := func(n *Need) bool { return !enough(n, p.sound(n, others)) }
 	return !p.Blind && !slices.ContainsFunc(p.needsOf(h), lacks)
 }
 
-// wanted is the coding by which something is safe enough. A page goes to every host that there is at the time, and may have far more shards.
-func (p *planner) wanted(n *Need) Coding {
+// What canSpare can ask for, from the least to the most.
+
+func canBeRead(n *Need, left int) bool { return left >= n.K }
+
+// A page goes to every host that there is at the time, and so may have far more shards than an upload asks for.
+func (p *planner) asSafeAsNew(n *Need, left int) bool {
 	c := n.coding()
 	if n.Page {
 		c.Parity = min(c.Parity, max(p.Coding.Total()-n.K, 0))
 	}
-	return c
+	return left >= c.Minimum()
 }
 
-// What canSpare can ask for, from the least to the most.
-func canBeRead(c Coding, left int) bool     { return left >= c.Data }
-func asSafeAsNew(c Coding, left int) bool   { return left >= c.Minimum() }
-func needsNoRepair(c Coding, left int) bool { return !worthRepair(c, left) }
+func needsNoRepair(n *Need, left int) bool { return !worthRepair(n.coding(), left) }
 
 // Indispensable reports whether something could not be read now without a lineage's host.
 func Indispensable(s *Snapshot, lineage market.ContractID) bool {

@@ -149,7 +149,7 @@ func (p *planner) leavesForPrice(h *host) bool {
 	// An early renewal would put the new price on time that was won at the old one.
 	repriced := h.Wants == WantsRoom && wei.Less(h.Chain.StoragePrice, h.Offer.StoragePrice)
 	movable := due && p.Now < p.lastCall(h.Chain) && h.Wants == WantsNothing && h.Renewal == NotRenewing
-	if !movable && !repriced || p.trusts(h.Host) || !p.worthMoving(h, new(big.Int)) || !p.canSpare(h, asSafeAsNew) {
+	if !movable && !repriced || p.trusts(h.Host) || !p.worthMoving(h, new(big.Int)) || !p.canSpare(h, p.asSafeAsNew) {
 		return false
 	}
 	if p.Market.Stale {

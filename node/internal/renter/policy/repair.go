@@ -56,6 +56,9 @@ func (p *planner) planRewrite(pages []*Need) {
 			reason = "a host has lost or spoiled its shard of a page of the catalogue"
 		case left < width && (p.Urgent || worthRepair(Coding{n.K, width - n.K}, left)):
 			reason = fmt.Sprintf("a page of the catalogue is with %d lasting hosts, and could be with %d", left, width)
+		// Shards may have rotted unseen, so only fresh ones let the hosts that have gone be given up.
+		case width >= p.Coding.Total() && !needsNoRepair(n, left):
+			reason = fmt.Sprintf("a page of the catalogue has %d of its %d shards with lasting hosts", left, len(n.Holders))
 		default:
 			continue
 		}
