@@ -124,7 +124,7 @@ for either outcome. A host that does not answer is waited for until its proof wi
 func auditCommand() *cli.Command {
 	return &cli.Command{
 		Name: "audit", ArgsUsage: "[ID]", Usage: "check off chain that hosts hold their data",
-		Description: describe("Audits one contract's host, or all of them. Takes no gas. Fails if any host does.", "usnode audit", "usnode audit 7"),
+		Description: describe("Audits one contract's host, or all of them, on random samples of its sectors. Takes no gas. Fails if any host does.", "usnode audit", "usnode audit 7"),
 		Action: onContracts(func(c *call, daemon *client.Client, id client.Quantity) error {
 			audits, err := daemon.Audit(c.ctx, id)
 			if err != nil {
@@ -164,7 +164,7 @@ func renewCommand() *cli.Command {
 			})
 			if failed := countIf(renewals, func(r client.Renewal) bool { return r.Error != "" }); failed > 0 {
 				return advise(fmt.Errorf("%d of %s failed", failed, count(len(renewals), "renewal")),
-					`Try again later, or have "usnode repair" move the shards of hosts that are gone.`)
+					`If money is short, "usnode status" says how much. If a host is gone, "usnode repair" moves its shards.`)
 			}
 			return err
 		}),

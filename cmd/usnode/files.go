@@ -85,12 +85,12 @@ func put(c *call, daemon *client.Client) error {
 			what += " under " + count(receipt.Files, "name")
 		}
 		c.say("Stored %s: %s in %s%s.", name, what, units.FormatDuration(time.Since(began)), resumedNote(int64(receipt.Resumed)))
-		c.say("It cost %s, with rent until the contracts end.", money(receipt.Cost))
+		c.say("It cost %s, with rent until the contracts end. Contract fees, also of renewals that it needed, come on top.", money(receipt.Cost))
 		if receipt.PaidUntil != 0 {
 			c.say("It is paid until %v; the renter must run before then to renew.", moment(receipt.PaidUntil))
 		}
 		if receipt.Shards < receipt.TotalShards {
-			c.say("Only %d of %d shards were stored, as some hosts did not take theirs; \"usnode repair\" adds the rest.", receipt.Shards, receipt.TotalShards)
+			c.say("Only %d of %d shards were stored, for lack of hosts; \"usnode repair\" adds the rest once there are more.", receipt.Shards, receipt.TotalShards)
 		}
 		if receipt.Warning != "" {
 			c.note("Warning: %s", receipt.Warning)

@@ -38,7 +38,7 @@ func pardonCommand() *cli.Command {
 	return &cli.Command{
 		Name: "pardon", ArgsUsage: "HOST", Usage: "forget a host's faults",
 		Description: describe(`The host counts as good again from its next passed audit, and can win new contracts.
-"usnode hosts" lists the addresses.`, "usnode pardon 0x5aAeb6053F3E94C9b9A09f33669435E7Ef1BeAed"),
+"usnode contracts" lists the addresses.`, "usnode pardon 0x5aAeb6053F3E94C9b9A09f33669435E7Ef1BeAed"),
 		Action: remote(func(c *call, daemon *client.Client) error {
 			address, err := units.ParseAddress(c.arg(0))
 			if err != nil {

@@ -116,6 +116,9 @@ func (r *Renter) keepFiles(ctx context.Context) error {
 	expireErr := r.Files.ExpirePartials(ctx)
 	atRest := time.Since(time.UnixMilli(r.changedAt.Load())) > restTicks*r.env.Config.Renter.Tick.Duration()
 	report, err := r.keeper.Pass(ctx, atRest)
+	if report.Repaired > 0 {
+		r.env.Log.Info("repaired slabs", "slabs", report.Repaired)
+	}
 	if report.More {
 		r.wakeUpkeep.Notify()
 	}

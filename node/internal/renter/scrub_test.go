@@ -48,3 +48,25 @@ func TestWhatAHostsScrubFindsIsMendedInPlaceAndRenewed(t *testing.T) {
 	other.stop()
 	r.has("f", data)
 }
+
+func TestAPardonIsNotUndoneBySectorsThatNoFileNeeds(t *testing.T) {
+	w, ctx := newWorld(t, 4), t.Context()
+	r := w.renter()
+	r.put("f", content(1, 10*chunk))
+	h, id := r.holder("f", 0)
+	for _, path := range h.sectorFiles() {
+		w.ok(os.Remove(path))
+	}
+	w.until("it is dropped, and its shards have moved", func() bool {
+		must(r.Duties.Audit(ctx, id))
+		return r.standing(h).Dropped && r.goodShards("f") == 3
+	})
+	w.ok(r.keeper.Alone(ctx, func() error { // so that the audit comes before the sectors are deleted
+		w.ok(r.Duties.Pardon(ctx, h.address()))
+		must(r.Duties.Audit(ctx, id))
+		return nil
+	}))
+	if s := r.standing(h); s.Dropped {
+		t.Errorf("it is dropped again: %+v", s.Record)
+	}
+}

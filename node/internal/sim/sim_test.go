@@ -134,14 +134,14 @@ func TestTheChecksCatchABadPolicy(t *testing.T) {
 	}
 }
 
-// BenchmarkChurn gives the figures of docs/policy.md, for 1 TB among honest hosts, with enough money.
+// BenchmarkChurn gives the figures of docs/policy.md, for 1 TB among honest hosts, with enough money and a renter that stays on.
 func BenchmarkChurn(b *testing.B) {
 	for _, coding := range []policy.Coding{{Data: 3, Parity: 3}, {Data: 10, Parity: 20}} {
-		for _, deaths := range []float64{0.2, 1, 3} {
+		for _, deaths := range []float64{0.2, 2} {
 			scenario := func(seed uint64) Scenario {
 				return Scenario{
 					Seed: seed, Years: 5, Coding: coding, FileCount: 2, FileBytes: 5e11, Hosts: 2 * coding.Total(),
-					Deaths: deaths, Outages: 2, Rot: 1, MassOutages: 0.5, Sleeps: 1,
+					Deaths: deaths, Outages: 2, Rot: 1, MassOutages: 0.5,
 				}
 			}
 			b.Run(fmt.Sprintf("%d-of-%d/deaths=%v", coding.Data, coding.Total(), deaths), func(b *testing.B) { reportChurn(b, scenario) })

@@ -6,6 +6,7 @@ import (
 
 	"github.com/ethereum/go-ethereum/common"
 
+	"github.com/usnode/usnode/internal/units"
 	"github.com/usnode/usnode/internal/wei"
 	"github.com/usnode/usnode/market"
 	"github.com/usnode/usnode/node/internal/renter/link"
@@ -77,6 +78,7 @@ func (c *Contractor) offer(ctx context.Context, offers []store.Promise, propose 
 			return err
 		}
 		c.Promises.countersigned(p.Digest)
+		c.Budget.Log.Info("agreed a contract", "host", p.Formation.Host, "renews", p.Renews, "deposit", units.FormatMoney(p.Formation.Deposit))
 		return nil
 	})
 }

@@ -125,7 +125,7 @@ func (d *Duties) Audit(ctx context.Context, id market.ContractID) ([]AuditResult
 		s := l.State()
 		if err == nil && (s.Dropped || s.Damaged > 0) {
 			_, problem := standingOf(s)
-			err = errors.New("it passes now, but " + problem)
+			err = errors.New("it answers, but " + problem)
 		}
 		results[i] = AuditResult{s.Chain.ID, l.Host, s.Latest.Sectors, errs.OneLine(err)}
 		return nil
@@ -137,7 +137,7 @@ func (d *Duties) Audit(ctx context.Context, id market.ContractID) ([]AuditResult
 func (d *Duties) Pardon(ctx context.Context, host common.Address) error {
 	links := d.Links.Where(func(s link.State) bool { return s.Host == host })
 	if len(links) == 0 {
-		return fmt.Errorf("the renter has never had a contract with host %v: %w", host, ledger.ErrNotFound)
+		return fmt.Errorf("a contract between this renter and host %v: %w", host, ledger.ErrNotFound)
 	}
 	for _, l := range links {
 		if err := l.Pardon(ctx); err != nil {

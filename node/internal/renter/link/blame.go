@@ -115,8 +115,9 @@ func (l *Link) forgetDamage(lists ...[]proof.Hash) {
 }
 
 // Pardon forgets the host's faults, and its damage, which the next audits find again if it is still there.
+// Sectors that no slab needs stay on record until they are deleted, or they would earn it new marks at once.
 func (l *Link) Pardon(ctx context.Context) error {
-	roots, err := l.env.Store.Damaged(l.ID)
+	roots, err := l.env.Store.DamagedShards(l.ID)
 	if err != nil {
 		return err
 	}
@@ -125,5 +126,6 @@ func (l *Link) Pardon(ctx context.Context) error {
 	}
 	l.forgetDamage(roots)
 	l.update(func(f *facts) { f.declined, f.unchecked = nil, true })
+	l.env.Log.Info("pardoned a host", "host", l.Host, "lineage", l.ID)
 	return l.Record(ctx, (*policy.Record).Pardon)
 }

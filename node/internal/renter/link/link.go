@@ -147,9 +147,22 @@ func (l *Link) follow(c *ledger.Contract, own bool) (changed bool) {
 
 // Record changes what is on record of the host, and saves it.
 func (l *Link) Record(ctx context.Context, change func(*policy.Record)) error {
+	before := l.State()
 	l.update(func(f *facts) { change(&f.saved.Record) })
+	l.logChange(before, l.State())
 	defer l.env.Changed()
 	return l.save(ctx)
+}
+
+func (l *Link) logChange(before, after State) {
+	switch {
+	case after.Dropped && !before.Dropped:
+		l.env.Log.Warn("a host is dropped", "host", l.Host, "lineage", l.ID, "fault", after.Fault)
+	case after.Lost && !before.Lost:
+		l.env.Log.Warn("a host is lost", "host", l.Host, "lineage", l.ID, "err", after.Problem)
+	case before.Failing && !after.Failing:
+		l.env.Log.Info("a host is back", "host", l.Host, "lineage", l.ID)
+	}
 }
 
 func (l *Link) save(ctx context.Context) error {

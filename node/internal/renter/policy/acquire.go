@@ -94,7 +94,7 @@ func (p *planner) seek(missing int) {
 	}
 	hosts := len(p.spread(candidates, min(missing, market.MaxHosts)))
 	if hosts == 0 {
-		text := fmt.Sprintf("%d more are wanted, and no other host on the market will do", missing)
+		text := fmt.Sprintf("%s wanted, and no other host on the market will do", are(missing, "more host"))
 		if p.Market.Rejected != "" {
 			text += " (" + p.Market.Rejected + ")"
 		}

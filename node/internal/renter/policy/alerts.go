@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/usnode/usnode/internal/alerts"
+	"github.com/usnode/usnode/internal/units"
 	"github.com/usnode/usnode/market"
 )
 
@@ -33,23 +34,35 @@ func (p *planner) alertOnRenewals() {
 		}
 	}
 	if len(stuck) == 0 {
+		p.alertOnWallet()
 		return
 	}
 	// Money is what the owner can mend at once, so it is named first.
 	h := slices.MaxFunc(stuck, func(a, b *host) int { return int(a.stuck.Cause) - int(b.stuck.Cause) })
-	alert := alerts.Alert{ID: AlertRenewal, Severity: alerts.Warning, Action: h.stuck.Cause.Remedy()}
+	alert := alerts.Alert{ID: AlertRenewal, Severity: alerts.Warning, Action: h.stuck.Cause.Remedy() + p.advice}
 	why := fmt.Sprintf("contract %d: %s", h.Chain.ID, h.stuck.Text)
 	switch lostAt := p.lossDate(stuck); {
 	case lostAt != 0:
 		alert.Severity = alerts.Critical
-		alert.Message = fmt.Sprintf("%s not being renewed, and files will be lost on %s (%s).", are(len(stuck), "contract"), Date(lostAt), why)
+		alert.Message = fmt.Sprintf("%s not being renewed. Unless that changes, files will be lost on %s (%s).", are(len(stuck), "contract"), Date(lostAt), why)
 	case h.stuck.Cause == ShortOfHosts && h.Declined != nil && h.Declined.MoveAt != 0:
-		alert.Message = fmt.Sprintf("Host %v is leaving; its shards move on %s (%s).", h.Host, Date(h.Declined.MoveAt), why)
+		alert.Message = fmt.Sprintf("Host %v is leaving; its shards move from %s on (%s).", h.Host, Date(h.Declined.MoveAt), why)
 		alert.Action = "Nothing, as long as `usnode hosts` shows another host that would do."
 	default:
 		alert.Message = fmt.Sprintf("%s overdue for renewal, and files will have fewer shards after %s (%s).", are(len(stuck), "contract"), Date(h.Chain.End), why)
 	}
 	p.Alerts = append(p.Alerts, alert)
+}
+
+// alertOnWallet warns before the renewals are due. The budget is left out, since it frees up by itself.
+func (p *planner) alertOnWallet() {
+	if p.Money == nil || p.spare().coins.Sign() >= 0 {
+		return
+	}
+	p.Alerts = append(p.Alerts, alerts.Alert{
+		ID: AlertRenewal, Severity: alerts.Warning, Action: ShortOfCoins.Remedy(),
+		Message: fmt.Sprintf("The wallet lacks at least %s for the renewals of the next 30 days.", units.FormatMoney(p.shortfall(p.funds, ShortOfCoins))),
+	})
 }
 
 // overdue catches the renewal that this plan has nothing against, and that still does not happen.
@@ -146,7 +159,7 @@ func (c Cause) Remedy() string {
 	case ShortOfCoins:
 		return "Send coins to the address that `usnode wallet` shows."
 	}
-	return "See `usnode plan` and `usnode hosts`. Raise the prices in config.toml, use fewer shards, or wait for more hosts."
+	return "See `usnode plan` and `usnode hosts`. Raise the prices or lower contract_size in config.toml, use fewer shards, or wait for more hosts."
 }
 
 // Date spells a time of the chain.

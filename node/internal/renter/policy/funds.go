@@ -100,3 +100,12 @@ func (p *planner) keepsData(h *host) bool {
 	}
 	return h.slabs > 0
 }
+
+// shortfall is what would bring an overdrawn purse back to zero, with room for gas and for rounding.
+func (p *planner) shortfall(overdrawn purse, cause Cause) *big.Int {
+	left := overdrawn.coins
+	if cause == ShortOfBudget {
+		left = overdrawn.budget
+	}
+	return wei.Share(wei.Sub(GasCost(p.Money.GasPrice, TopUpGas), left), 21, 20)
+}

@@ -120,8 +120,9 @@ type planner struct {
 	byLineage map[market.ContractID]*host
 	byHolder  map[market.ContractID][]*Need // see needsOf
 	funds     purse
-	reserved  bool // the coming renewals have been taken out of funds
-	renewing  bool // a renewal is due or under way, and may need the credit
+	advice    string // how much more money the due renewals need
+	reserved  bool   // the coming renewals have been taken out of funds
+	renewing  bool   // a renewal is due or under way, and may need the credit
 }
 
 // A host is a contract as the planner sees it.
@@ -129,6 +130,7 @@ type host struct {
 	*Contract
 	Standing
 	slabs  int64    // in which it has a shard; a page counts as one
+	files  bool     // some of those are no pages
 	stuck  *Problem // why its renewal, which is due, does not happen
 	lapses bool     // it is left to end
 	asking bool     // its renewal waits a moment, for a probe or a survey
@@ -161,6 +163,7 @@ func newPlanner(s *Snapshot) *planner {
 		for _, holder := range need.Holders {
 			if h := p.byLineage[holder]; h != nil {
 				h.slabs += need.Slabs
+				h.files = h.files || !need.Page
 			}
 		}
 	}

@@ -81,13 +81,14 @@ func (p *planner) whyLapse(h *host, surplus *int) string {
 	switch {
 	case h.Dropped && p.canSpare(h, needsNoRepair):
 		return "no file needs it any more, and " + h.Fault
-	case p.Blind || h.slabs > 0:
+	case p.Blind || h.files:
 		return ""
-	case !p.counts(h) || h.FullUntil != 0:
+	case h.slabs == 0 && (!p.counts(h) || h.FullUntil != 0):
 		return "it holds no shard, and its host takes none"
-	case *surplus > 0:
+	// Every host gets pages, so those alone must not keep a contract for ever.
+	case *surplus > 0 && p.counts(h) && p.canSpare(h, p.asSafeAsNew):
 		*surplus--
-		return "it holds no shard, and there are enough other hosts"
+		return "it holds no shard of a file, and there are enough other hosts"
 	}
 	return ""
 }

@@ -2,10 +2,12 @@ package policy
 
 import (
 	"math/big"
+	"regexp"
 	"slices"
 	"testing"
 
 	"github.com/usnode/usnode/internal/alerts"
+	"github.com/usnode/usnode/internal/units"
 	"github.com/usnode/usnode/internal/wei"
 	"github.com/usnode/usnode/market"
 )
@@ -160,5 +162,49 @@ func TestARenewalThatKeepsNotHappeningRaisesTheAlert(t *testing.T) {
 	late.Now = late.lastCall(late.host(1).Chain)
 	if late.renewalAlert() != alerts.Critical {
 		t.Error("the alert is not critical at the last call")
+	}
+}
+
+func TestSurplusContractsThatHoldOnlyPagesAreLeftToEnd(t *testing.T) {
+	s := newScene(t, 9, 10)
+	s.SpareHosts = 1
+	s.Needs = append(s.Needs, Need{Page: true, K: 3, Slabs: 1, Holders: []market.ContractID{1, 2, 3, 4, 5, 6, 7, 8, 9}})
+	s.nearTheEnd()
+	s.expect(Renew, 1, 2, 3, 4, 5, 6, 9)
+
+	s.Needs[1].Holders = []market.ContractID{1, 2, 7, 8, 9}
+	s.expect(Renew, 1, 2, 3, 4, 5, 6, 8, 9)
+}
+
+func TestTheSumsInTheAlertAreEnough(t *testing.T) {
+	s := newScene(t, 6, 1000)
+	s.nearTheEnd()
+	s.Money.Balance = new(big.Int)
+	advice := Decide(&s.Snapshot).Alerts[0].Action
+	sums := regexp.MustCompile(`[0-9.]+ ETH`).FindAllString(advice, -1)
+	if len(sums) != 2 {
+		t.Fatalf("the advice is %q", advice)
+	}
+	for i, want := range []int{3, 6} {
+		sent, err := units.ParseMoney(sums[i])
+		if err != nil {
+			t.Fatal(err)
+		}
+		s.Money.Balance = sent.Wei()
+		if renewed := len(s.planned(Renew)); renewed != want {
+			t.Errorf("%s renews %d contracts, want %d", sums[i], renewed, want)
+		}
+	}
+}
+
+func TestAnEmptyWalletIsReportedBeforeTheRenewalsAreDue(t *testing.T) {
+	s := newScene(t, 6, 1000)
+	s.Now = start + s.Duration - s.RenewBefore - week
+	if raised := Decide(&s.Snapshot).Alerts; len(raised) > 0 {
+		t.Fatalf("with money: %+v", raised)
+	}
+	s.Money.Balance = new(big.Int)
+	if s.renewalAlert() != alerts.Warning {
+		t.Error("it is more than a warning")
 	}
 }

@@ -2,8 +2,11 @@ package policy
 
 import (
 	"cmp"
+	"fmt"
 	"math/big"
 	"slices"
+
+	"github.com/usnode/usnode/internal/units"
 )
 
 // fundDue shares the money out among the contracts that are near their end. It first keeps
@@ -39,6 +42,12 @@ func (p *planner) fundDue(due []*host) {
 			}
 		}
 	}
+	unfunded := func(hosts []*host) []*host {
+		return slices.DeleteFunc(slices.Clone(hosts), func(h *host) bool { return deals[h] != nil })
+	}
+	if waiting := unfunded(all); len(waiting) > 0 {
+		p.advise(problems[waiting[0]].Cause, unfunded(core), waiting)
+	}
 	for _, h := range all {
 		switch {
 		case h.asking:
@@ -50,6 +59,21 @@ func (p *planner) fundDue(due []*host) {
 		default:
 			p.renew(h, deals[h], "its term is near its end")
 		}
+	}
+}
+
+// advise works out the sums for the alert: one contract's cost would mislead, since the files need k of them.
+func (p *planner) advise(cause Cause, core, all []*host) {
+	more := func(hosts []*host, t tier) string {
+		left := p.funds
+		for _, h := range hosts {
+			left.cost = left.less(p.renewalCost(h, p.renewal(h, t, h.price())))
+		}
+		return units.FormatMoney(p.shortfall(left, cause))
+	}
+	p.advice = fmt.Sprintf(" About %s more renews them all.", more(all, leanTerm))
+	if len(core) > 0 {
+		p.advice = fmt.Sprintf(" About %s more keeps the files for another month, with no shard to spare; %s renews them all.", more(core, aMonthMore), more(all, leanTerm))
 	}
 }
 

@@ -21,6 +21,11 @@ func (s *Store) Damaged(lineage market.ContractID) ([]proof.Hash, error) {
 	return sqlite.Collect(s.db, tree.ScanHash, "SELECT root FROM damage WHERE lineage = ?", lineage)
 }
 
+// DamagedShards returns those of them that a slab names.
+func (s *Store) DamagedShards(lineage market.ContractID) ([]proof.Hash, error) {
+	return sqlite.Collect(s.db, tree.ScanHash, "SELECT DISTINCT root FROM damage JOIN shards USING (lineage, root) WHERE lineage = ?", lineage)
+}
+
 // Lacking returns the sectors that the catalogue has with a lineage, and that its contract does not hold.
 func (s *Store) Lacking(lineage market.ContractID) ([]proof.Hash, error) {
 	return sqlite.Collect(s.db, tree.ScanHash, `SELECT DISTINCT root FROM shards WHERE lineage = ?1 AND NOT EXISTS
