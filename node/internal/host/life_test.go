@@ -137,6 +137,7 @@ func TestEditsNotesAndSharedSectors(t *testing.T) {
 
 func TestAReadOfMoreSectorsThanStayOpen(t *testing.T) {
 	w := newWorld(t, nil)
+	w.untilRegistered()
 	f, key := w.formation()
 	f.Size = keptOpen + 4
 	w.deposit(f.Deposit)
