@@ -109,9 +109,11 @@ export function fileTests(world: World) {
 
   it("the keyboard alone uploads, downloads and deletes, and keeps its place during updates", async () => {
     const { page, renter } = world;
+    // Listening takes a moment to reach the browser, and a key pressed at once can overtake it.
+    const chooser = page.waitForEvent("filechooser");
     await tabTo(page, button(page, "Upload"));
-    const [chooser] = await Promise.all([page.waitForEvent("filechooser"), page.keyboard.press("Enter")]);
-    await chooser.setFiles(world.write("typed.txt", "by keyboard"));
+    await page.keyboard.press("Enter");
+    await (await chooser).setFiles(world.write("typed.txt", "by keyboard"));
     await tabTo(page, button(page, "Download typed.txt"));
 
     await renter.upload("earlier in the list.txt", Buffer.from("x"));
